@@ -1,0 +1,1 @@
+"""A recursive-dynamic computable general equilibrium model."""

@@ -1,0 +1,1 @@
+"""Epidemic engines, programmes and fitting."""

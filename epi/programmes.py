@@ -1,0 +1,180 @@
+"""The one vocabulary of programmes, with default effects and unit costs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from epi.interface import Intervention, Kind
+from epi.provenance import Provenance
+
+Share = Annotated[float, Field(ge=0, le=1)]
+
+# Logistic vaccine uptake: 10% of the ceiling after a year, 95% after ten ("Managing the HIV/AIDS Pandemic", model E).
+UPTAKE_RATE, UPTAKE_CONSTANT = 0.571, 15.9
+
+
+class Split(BaseModel):
+    """What a programme's money buys, as shares of its unit cost."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    health: Share = 0.0
+    drugs: Share = 0.0
+    labour: Share = 0.0
+    cash: Share = 0.0
+
+    @model_validator(mode="after")
+    def _sums_to_one(self) -> Self:
+        total = self.health + self.drugs + self.labour + self.cash
+        if abs(total - 1) > 1e-9:
+            raise ValueError(f"health, drugs, labour and cash sum to {total:g}; make them sum to 1")
+        return self
+
+
+@dataclass(frozen=True)
+class _Defaults:
+    """A kind's defaults. A source that starts with "assumed" is a model-estimated assumption."""
+
+    unit: str
+    efficacy: float
+    efficacy_source: str
+    unit_cost: float  # US$
+    price_year: int
+    cost_source: str
+    split: Split
+
+
+_DIXON = "Dixon et al. (2004)"
+DEFAULTS: Mapping[Kind, _Defaults] = {
+    "std": _Defaults(
+        "head of population", 0.42, f"{_DIXON}, from the Mwanza trial", 0.39, 1993, _DIXON,
+        Split(health=0.4, drugs=0.3, labour=0.3),
+    ),
+    "media": _Defaults("head of population", 0.25, _DIXON, 0.35, 1993, _DIXON, Split(health=0.5, labour=0.5)),
+    "school": _Defaults(
+        "pupil-year", 0.15, "assumed: the share made safe in the text of Almeder et al. (2004)", 13.54, 2004,
+        "Almeder et al. (2004)", Split(health=0.2, labour=0.8),
+    ),
+    "condoms": _Defaults(
+        "adult-year", 0.8, "assumed: effectiveness in ordinary use", 8.0, 2004, "assumed: 80 condoms at US$0.10",
+        Split(health=0.3, drugs=0.6, labour=0.1),
+    ),
+    "art": _Defaults(
+        "patient-year", 0.8, "Almeder et al. (2004): infectiousness falls from 0.5 to 0.1", 500.0, 2004,
+        "Almeder et al. (2004)", Split(health=0.25, drugs=0.6, labour=0.15),
+    ),
+    "pmtct": _Defaults(
+        "mother treated", 0.6, "Almeder et al. (2004): infected births fall from 50% to 20%", 100.0, 2004,
+        "assumed: testing, counselling and a short course", Split(health=0.4, drugs=0.3, labour=0.3),
+    ),
+    "vaccine": _Defaults(
+        "course", 0.7, "assumed: no vaccine exists", 20.0, 2004, "assumed: no vaccine exists",
+        Split(health=0.25, drugs=0.6, labour=0.15),
+    ),
+    "cash-transfer": _Defaults(
+        "person-year", 0.1, "assumed: the rise in a covered household's budget", 50.0, 2004,
+        "assumed: about a tenth of a poor household's income per head", Split(cash=1.0),
+    ),
+    "health-subsidy": _Defaults(
+        "person-year", 0.5, "assumed: the share of a covered household's health costs that is paid", 25.0, 2004,
+        "assumed: half of basic care", Split(health=1.0),
+    ),
+}  # fmt: skip
+
+
+class Programme(BaseModel):
+    """A programme over time. `efficacy`, `unit_cost` and `split` default by kind.
+
+    `coverage` is a level, reached in equal steps over `ramp` years, or a table by year that is interpolated and then
+    held. A vaccine's level is the ceiling of a logistic uptake that begins at `start`. `budget` is a year's money for
+    ART, in the unit cost's currency and prices.
+    """
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    kind: Kind
+    start: int
+    end: int | None = None
+    coverage: Share | Annotated[dict[int, Share], Field(min_length=1)] = 1.0
+    ramp: int = Field(0, ge=0)
+    target: tuple[str, ...] = ()
+    efficacy: Share
+    dropout: Share = 0.0
+    adherence: Share = 1.0
+    waning: Share = 0.0
+    unit_cost: float = Field(ge=0)
+    currency: str = "USD"
+    price_year: int
+    split: Split
+    budget: Annotated[float, Field(ge=0)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_defaults(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        # An unknown kind borrows defaults, so that it is reported once and not as four missing fields.
+        kind = given.get("kind")
+        usual = next((values for name, values in DEFAULTS.items() if name == kind), DEFAULTS["std"])
+        if "unit_cost" not in given and (
+            given.get("currency", "USD") != "USD" or given.get("price_year", usual.price_year) != usual.price_year
+        ):
+            raise ValueError(f"the default unit cost is in US$ of {usual.price_year}; give unit_cost as well")
+        return {name: getattr(usual, name) for name in ("efficacy", "unit_cost", "price_year", "split")} | given
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.end is not None and self.end < self.start:
+            raise ValueError(f"end ({self.end}) is before start ({self.start}); correct one of them")
+        for name, kind in {"dropout": "art", "adherence": "art", "budget": "art", "waning": "vaccine"}.items():
+            if self.kind != kind and getattr(self, name) != Programme.model_fields[name].default:
+                raise ValueError(f"{name} applies only to kind = '{kind}'; remove it")
+        if self.ramp and (isinstance(self.coverage, dict) or self.kind == "vaccine"):
+            raise ValueError("ramp does not apply to a coverage table or to a vaccine's logistic uptake; remove it")
+        return self
+
+    def coverage_in(self, year: int) -> float:
+        """The share covered in `year`."""
+        if year < self.start or (self.end is not None and year > self.end):
+            return 0.0
+        if isinstance(self.coverage, dict):
+            years, levels = zip(*sorted({self.start - 1: 0.0, **self.coverage}.items()), strict=True)
+            return float(np.interp(year, years, levels))
+        elapsed = year - self.start + 1
+        if self.kind == "vaccine":
+            return self.coverage / (1 + UPTAKE_CONSTANT * math.exp(-UPTAKE_RATE * elapsed))
+        return self.coverage * min(1.0, elapsed / max(self.ramp, 1))
+
+    def intervention(self, name: str, year: int, price: float = 1.0) -> Intervention:
+        """The programme in `year`, when a unit costs `price` times its stated cost."""
+        cost = self.unit_cost * price
+        limit = self.budget / cost if self.budget is not None and cost > 0 else math.inf
+        return Intervention(
+            name, self.kind, self.coverage_in(year), self.efficacy, self.target, limit, self.dropout, self.adherence,
+            self.waning,
+        )  # fmt: skip
+
+    def provenance(self) -> list[Provenance]:
+        """Where the effect, the unit cost and its split come from."""
+        usual = DEFAULTS[self.kind]
+        cost = f"{self.currency} {self.unit_cost:g} per {usual.unit}, {self.price_year} prices"
+        split = ", ".join(f"{share:.0%} {item}" for item, share in self.split if share)
+        rows = [
+            ("efficacy", self.efficacy, usual.efficacy_source, self.efficacy == usual.efficacy),
+            ("unit_cost", cost, usual.cost_source, (self.unit_cost, self.currency) == (usual.unit_cost, "USD")),
+            ("split", split, "assumed: the papers give no breakdown", self.split == usual.split),
+        ]
+        listed = []
+        for name, value, source, default in rows:
+            reason = source if default else "assumed: set in the study"
+            assumed = reason.startswith("assumed: ")
+            listed.append(
+                Provenance(name, value, "assumed" if assumed else "published", reason.removeprefix("assumed: "))
+            )
+        return listed

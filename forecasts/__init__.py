@@ -1,0 +1,1 @@
+"""ARIMA baselines and their diagnostics."""

@@ -1,0 +1,1 @@
+"""Social accounting matrices: reading, roles, checks and balancing."""
