@@ -40,7 +40,7 @@ class Demography:
         """
         counts, rates = [], []
         for sex in SEXES:
-            censuses = {when: rows for when, rows in people[people["sex"] == sex].groupby("year")}
+            censuses = dict(list(people[people["sex"] == sex].groupby("year")))
             deaths = mortality[mortality["sex"] == sex]
             if not censuses or deaths.empty:
                 raise EpidemicError(f"{source}: there are no people or death rates of sex '{sex}'. Add those rows.")
