@@ -50,7 +50,8 @@ def paid(data, receivers, payers):
 
 def test_it_has_the_accounts_of_table_a1_and_says_that_it_is_estimated(base):
     assert BUNDLED == (NAME,)
-    assert len(base.sam.accounts) == len(set(base.sam.labels.values())) == 106
+    assert len(base.sam.accounts) == len({(base.roles[name].kind, label) for name, label in base.sam.labels.items()})
+    assert len(base.sam.accounts) == 106
     assert [len(named(base, kind)) for kind in KINDS[:6]] == [41, 34, 12, 7, 1, 7]
     assert len({base.roles[tax].detail for tax in named(base, "tax")}) == 7
     assert "model-estimated" in base.sam.notes[0]
