@@ -1,0 +1,7 @@
+"""The age-structured model of Almeder, Feichtinger, Sanderson and Veliov (2004)."""
+
+from epi.age_structured.controls import Controls, Objective, best_controls, run_controls
+from epi.age_structured.engine import AgeStructuredEngine
+from epi.age_structured.parameters import AgeStructuredParameters
+
+__all__ = ["AgeStructuredEngine", "AgeStructuredParameters", "Controls", "Objective", "best_controls", "run_controls"]

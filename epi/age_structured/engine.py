@@ -1,0 +1,127 @@
+"""Equations 1-13 of Almeder et al. (2004), stepped along characteristics."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from epi.age_structured.parameters import AgeStructuredParameters
+from epi.base import BundledEngine, Prior
+from epi.cohorts import (
+    INFECTED, KINDS, SAFE, SAFE_VACCINATED, SUSCEPTIBLE, UNINFECTED, UNSAFE, Cohorts, Flows, Levers, midway,
+)  # fmt: skip
+from epi.course import BEHAVIOUR_PRIORS, Course
+from epi.demography import AGES, Array, Demography
+from epi.interface import Intervention, Outcome, Signals
+from epi.seeding import seed
+from epi.treatment import ADULTS, of_kind, risk_multiplier
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """People by (1, row, cell of age), their HIV-free twin by cell, and the last vaccine's waning."""
+
+    people: Array
+    twin: Array
+    base_year: int
+    waning: float = 0.0
+
+
+@cache
+def age_mixing(per_year: int) -> Array:
+    """ρ(a, a′) da′ between the cells of adults, normalised so that each row sums to 1."""
+    ages = np.arange((AGES - ADULTS.start) * per_year) / per_year
+    gap = np.abs(ages[:, None] - ages).round(9)
+    near = np.heaviside(2 - gap, 0.5)
+    weight = 0.094 * near + 0.023 * np.maximum(6 - gap, 0) * (1 - near) + 0.0037 * np.heaviside(gap - 6, 0.5)
+    return weight / weight.sum(1, keepdims=True)
+
+
+class AgeStructuredEngine(BundledEngine[AgeStructuredParameters]):
+    """The safe (N), the susceptible (S), the infected (I) and those with AIDS (A), by age.
+
+    STD treatment, media and condoms act as the control u does, school as v, and ART takes the place of w.
+    """
+
+    name = "age-structured"
+    handles = KINDS
+    parameter_type = AgeStructuredParameters
+
+    def __init__(self, demography: Demography, parameters: AgeStructuredParameters | None = None) -> None:
+        super().__init__(demography, parameters)
+        entrants = np.zeros((1, UNINFECTED.stop))
+        entrants[0, [SAFE, SUSCEPTIBLE]] = self.parameters.born_safe, 1 - self.parameters.born_safe
+        self.cohorts = Cohorts(demography, entrants, self.parameters.steps_per_year)
+        self._course = self.parameters.infection()
+        self._risk = self.parameters.peak_risk * self._relative_risk(self.cohorts.ages)
+
+    def priors(self) -> Mapping[str, Prior]:
+        own = {"initial_prevalence": Prior(2.0, 1e-5, 0.6), "peak_risk": Prior(1.0, 0.005, 5.0)}
+        return own | (BEHAVIOUR_PRIORS if self.parameters.behaviour_change else {})
+
+    def _relative_risk(self, ages: Array) -> Array:
+        """γ(a) over its peak: x exp(1 − x), where x runs from 0 at age 15 to 1 at the peak."""
+        active = np.maximum(ages - ADULTS.start, 0) / (self.parameters.peak_risk_age - ADULTS.start)
+        return active * np.exp(1 - active)
+
+    def hazard(self, people: Array, course: Course) -> Array:
+        """γ(a) P(a), where P is the infectious share of the partners of each age (equations 12 and 13)."""
+        cells = self.cohorts.aged(ADULTS)
+        adults = people[0, :, cells]
+        infectious = course.infectiousness @ adults[INFECTED]
+        safe = self.parameters.safe_activity * (adults[SAFE] + adults[SAFE_VACCINATED])
+        partners = np.maximum(adults[UNSAFE].sum(0) + safe + infectious, 1e-300)
+        hazard = self._risk.copy()
+        hazard[cells] *= age_mixing(self.cohorts.per_year) @ (infectious / partners)
+        return hazard[None]
+
+    def advance(self, state: State, time: float, risk: float, levers: Levers) -> tuple[State, Flows]:
+        """One step from `time`, when programmes leave `risk` (Φ). Heun's method makes it second order."""
+        cohorts, people, half = self.cohorts, state.people, self.cohorts.step / 2
+        if self.parameters.behaviour_change:
+            risk *= self.parameters.risk_after(time + half - state.base_year)
+        now = risk * self.hazard(people, levers.course)
+        then = risk * self.hazard(cohorts.advance(people, time, midway(now), levers, half)[0], levers.course)
+        # Each cohort ends the step one cell further on.
+        mean = (now + np.append(then[:, 1:], 0)) / 2
+        people, flows = cohorts.advance(people, time, mean, levers, half)
+        return replace(state, people=people), flows
+
+    def start(self, year: int) -> tuple[State, Outcome]:
+        cohorts, course = self.cohorts, self._course
+        people = seed(
+            cohorts, course, year, cohorts.entrants[..., None] * cohorts.base, self.parameters.initial_prevalence,
+            self._relative_risk(np.arange(AGES) + 0.5)[None], lambda people: self.hazard(people, course),
+        )  # fmt: skip
+        state = State(people, cohorts.base, year)
+        return state, cohorts.outcome(people[0], state.twin, course, self._year(state, year, 1.0, Levers(course))[1])
+
+    def step(
+        self, state: State, year: int, interventions: Sequence[Intervention], signals: Signals
+    ) -> tuple[State, Outcome]:
+        cohorts, course = self.cohorts, self._course
+        art, vaccine = of_kind(interventions, "art"), of_kind(interventions, "vaccine")
+        waning = vaccine.waning if vaccine else state.waning
+        people, courses = cohorts.vaccinate(state.people, vaccine, waning)
+        people[:, INFECTED] = course.enrol(people[:, INFECTED], art)
+        fertility = 1 - self.parameters.condom_contraception * (1 - risk_multiplier(interventions, {"condoms"}))
+        state, flows = self._year(
+            State(people, cohorts.year_without_hiv(state.twin, year - 1), state.base_year, waning),
+            year - 1,
+            risk_multiplier(interventions, {"std", "media", "condoms"}),
+            Levers.of(course, interventions, fertility),
+        )
+        state.people[:, INFECTED] = course.enrol(state.people[:, INFECTED], art)
+        reached = cohorts.reached(state.people, course, interventions, flows, courses)
+        return state, replace(cohorts.outcome(state.people[0], state.twin, course, flows), reached=reached)
+
+    def _year(self, state: State, year: int, risk: float, levers: Levers) -> tuple[State, Flows]:
+        """The twelve months from the middle of `year`."""
+        flows = []
+        for index in range(self.cohorts.per_year):
+            state, happened = self.advance(state, year + index * self.cohorts.step, risk, levers)
+            flows.append(happened)
+        return state, Flows.total(flows)

@@ -1,0 +1,226 @@
+"""Birth cohorts by state of health, shared by the risk-group and age-structured engines.
+
+People are an array of (stratum, row, age). The first rows are uninfected and the rest are the states of a `Course`.
+A cell of age is as wide as a step of time, so ageing is exact. The sexes are pooled.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from epi.course import RESISTANT, Course
+from epi.demography import AGES, Array, Demography
+from epi.interface import Intervention, Outcome, Ratios
+from epi.treatment import ADULTS, PUPILS, of_kind, risk_multiplier, units_reached
+
+#: The uninfected. The first two rows can be infected; the safe never take a risk; the middle three had a vaccine.
+SUSCEPTIBLE, VACCINE_LAPSED, PROTECTED, SAFE_VACCINATED, SAFE = range(5)
+AT_RISK, UNSAFE, VACCINATED = slice(0, 2), slice(0, 3), slice(1, 4)
+UNINFECTED, INFECTED = slice(0, 5), slice(5, None)
+
+CHILDREN, SURVEYED, WORKING = slice(0, 15), slice(15, 50), slice(15, 65)
+#: κ(a) is even over these exact ages and integrates to 1 (Almeder et al. 2004).
+SCHOOL_AGES = (12, 17)
+KINDS = frozenset({"std", "media", "school", "condoms", "art", "pmtct", "vaccine"})
+
+
+class Flows(NamedTuple):
+    """What happened in a period. `other_exits` are deaths from other causes and emigration."""
+
+    new_infections: float
+    aids_deaths: float
+    life_years_lost: float
+    births: float
+    other_exits: float
+    births_to_mothers_with_hiv: float
+    child_infections: float
+    child_aids_deaths: float
+
+    @classmethod
+    def total(cls, parts: Sequence[Flows]) -> Flows:
+        """The sum over periods or groups."""
+        return cls(*(float(sum(column)) for column in zip(*parts, strict=True)))
+
+
+@dataclass(frozen=True)
+class Levers:
+    """What programmes do during a step, other than through the risk of infection."""
+
+    course: Course
+    school: float = 0.0  # Ψ: a cohort leaves school with exp(−Ψ) of its susceptibles
+    fertility: float = 1.0  # Θ
+    births_infected: float = 1.0
+
+    @classmethod
+    def of(cls, course: Course, interventions: Sequence[Intervention], fertility: float = 1.0) -> Levers:
+        """The levers under these interventions. A school programme makes coverage × efficacy of a cohort safe."""
+        school = -math.log(max(risk_multiplier(interventions, {"school"}), 1e-12))
+        return cls(
+            course.under(of_kind(interventions, "art")), school, fertility, risk_multiplier(interventions, {"pmtct"})
+        )
+
+
+def midway(by_age: Array) -> Array:
+    """A rate as each cohort meets it in a step: the mean of its own cell and the next."""
+    return (by_age + np.concatenate([by_age[..., 1:], by_age[..., -1:]], axis=-1)) / 2
+
+
+class Cohorts:
+    """A demography on a grid of `per_year` cells and steps a year.
+
+    `entrants` (stratum, uninfected row) shares out the uninfected newborn.
+    """
+
+    def __init__(self, demography: Demography, entrants: Array, per_year: int = 1, emigration: float = 0.0) -> None:
+        self.demography, self.entrants, self.per_year, self.step = demography, entrants, per_year, 1 / per_year
+        self.ages = (np.arange(AGES * per_year) + 0.5) * self.step
+        alive = np.exp(demography.mortality / 2 - demography.mortality.cumsum(1))
+        sexes = alive / alive.sum(0)
+        mortality = self.on_grid((sexes * demography.mortality).sum(0))
+        self.women = self.on_grid(sexes[0])
+        self.life_expectancy = midway(self.on_grid(midway((sexes * demography.life_expectancy).sum(0))))
+        self.base = self.on_grid(demography.people.sum(0)) * self.step
+        self.infant_survival = math.exp(-mortality[0] * self.step / 2)
+        self.survival = np.exp(-midway(mortality) * self.step)
+        self.survival[self.aged(SURVEYED)] *= (1 - emigration) ** self.step
+        self.survival[-1] = 0
+        self.school = ((self.ages > SCHOOL_AGES[0]) & (self.ages < SCHOOL_AGES[1])) / np.ptp(SCHOOL_AGES)
+        self._half_survival, self._schooling = np.sqrt(self.survival), midway(self.school) * self.step
+        self._fertility: dict[float, Array] = {}
+
+    def on_grid(self, by_year_of_age: Array) -> Array:
+        """Values by single year of age, repeated over the cells."""
+        return np.repeat(by_year_of_age, self.per_year, axis=-1)
+
+    def aged(self, years: slice) -> slice:
+        """The cells of a range of ages."""
+        return slice(years.start * self.per_year, years.stop and years.stop * self.per_year)
+
+    def fertility(self, time: float) -> Array:
+        """Births per person-year, by cell."""
+        if time not in self._fertility:
+            self._fertility[time] = self.women * self.on_grid(self.demography.fertility_in(time))
+        return self._fertility[time]
+
+    def _exposure(self, before: Array, after: Array, time: float) -> Array:
+        """Births over a step at the fertility of the uninfected, by the trapezoid rule."""
+        return (before @ self.fertility(time) + after @ self.fertility(time + self.step)) * self.step / 2
+
+    def year_without_hiv(self, people: Array, year: int) -> Array:
+        """The HIV-free twin, by cell, a year after `year`."""
+        for index in range(self.per_year):
+            later = np.append(0.0, (people * self.survival)[:-1])
+            later[0] = self._exposure(people, later, year + index * self.step) * self.infant_survival
+            people = later
+        return people
+
+    def advance(
+        self, people: Array, time: float, hazard: Array, levers: Levers, head_start: float
+    ) -> tuple[Array, Flows]:
+        """One step from `time` under a yearly `hazard` of infection by stratum and cell.
+
+        The newly infected have been so for `head_start` years when it ends.
+        """
+        course = levers.course
+        moving = people * self._half_survival
+        other_exits = people.sum() - moving.sum()
+        if levers.school:
+            made_safe = moving[:, UNSAFE] * -np.expm1(-levers.school * self._schooling)
+            moving[:, UNSAFE] -= made_safe
+            moving[:, SAFE] += made_safe[:, SUSCEPTIBLE]
+            moving[:, SAFE_VACCINATED] += made_safe[:, VACCINATED].sum(1)
+        caught = moving[:, AT_RISK] * -np.expm1(-hazard * self.step)[:, None]
+        moving[:, AT_RISK] -= caught
+        fate = course.after(self.step) @ moving[:, INFECTED]
+        fate += self._first_states(people, course, head_start)[:, None] * caught.sum(1, keepdims=True)
+        moving[:, INFECTED], deaths = fate[:, :-1], fate[:, -1].sum(0)
+        other_exits += moving.sum((0, 1)) @ (1 - self._half_survival)
+        later = np.empty_like(people)
+        later[..., 0], later[..., 1:] = 0, (moving * self._half_survival)[..., :-1]
+
+        mothers = levers.fertility * self._exposure(people, later, time).sum(0)
+        exposed = mothers[INFECTED] @ course.fertility
+        births = mothers[UNINFECTED].sum() + exposed
+        infected = mothers[INFECTED] @ course.infected_births * levers.births_infected
+        self._add_newborn(later, births - infected, infected, course)
+        infant_deaths = infected * (course.fast is None)
+        other_exits += (births - infant_deaths) * (1 - self.infant_survival)
+        deaths[0] += infant_deaths
+        return later, Flows(
+            caught.sum() + infected, deaths.sum(), deaths @ self.life_expectancy, births, other_exits, exposed,
+            infected, deaths[self.aged(CHILDREN)].sum(),
+        )  # fmt: skip
+
+    def _add_newborn(self, people: Array, uninfected: float, infected: float, course: Course) -> None:
+        people[:, UNINFECTED, 0] = self.infant_survival * uninfected * self.entrants
+        people[:, INFECTED, 0] = self.infant_survival * infected * self.entrants.sum(1)[:, None] * course.infants
+
+    def _first_states(self, people: Array, course: Course, head_start: float) -> Array:
+        """Where the newly infected are. Resistant strains are passed on in proportion to their infectiousness."""
+        sources = people[:, INFECTED, self.aged(ADULTS)].sum((0, 2)) * course.infectiousness
+        resistant = course.resistant_transmission * sources @ course.resistant / (sources.sum() or 1.0)
+        states = course.after(head_start)
+        return (1 - resistant) * states[:, 0] + resistant * states[:, RESISTANT * len(course.stages)]
+
+    def vaccinate(self, people: Array, vaccine: Intervention | None, waning: float) -> tuple[Array, float]:
+        """A year's waning, then courses to bring uninfected adults of each age up to coverage, and their number.
+
+        A course protects fully with the chance `efficacy`, and otherwise not at all.
+        """
+        people = people.copy()
+        people[:, VACCINE_LAPSED] += waning * people[:, PROTECTED]
+        people[:, PROTECTED] *= 1 - waning
+        if vaccine is None:
+            return people, 0.0
+        adults = people[..., self.aged(ADULTS)]
+        waiting = adults[:, SUSCEPTIBLE] + adults[:, SAFE]
+        courses = np.clip(vaccine.coverage * adults[:, UNINFECTED].sum(1) - adults[:, VACCINATED].sum(1), 0, waiting)
+        share = np.divide(courses, waiting, out=np.zeros_like(courses), where=waiting > 0)
+        adults[:, PROTECTED] += share * adults[:, SUSCEPTIBLE] * vaccine.efficacy
+        adults[:, VACCINE_LAPSED] += share * adults[:, SUSCEPTIBLE] * (1 - vaccine.efficacy)
+        adults[:, SAFE_VACCINATED] += share * adults[:, SAFE]
+        adults[:, [SUSCEPTIBLE, SAFE]] *= 1 - share[:, None]
+        return people, float(courses.sum())
+
+    def reached(
+        self, people: Array, course: Course, interventions: Sequence[Intervention], flows: Flows, courses: float
+    ) -> dict[str, float]:
+        """The units paid for in a year that ends with `people`."""
+        by_age = people.sum((0, 1))
+        population, adults, pupils = by_age.sum(), by_age[self.aged(ADULTS)].sum(), by_age[self.aged(PUPILS)].sum()
+        own = {"vaccine": courses, "art": float(people[:, INFECTED].sum((0, 2)) @ course.counted["on_art"])}
+        return units_reached(interventions, population, adults, pupils, flows.births_to_mothers_with_hiv) | {
+            item.name: own[item.kind] for item in interventions if item.kind in own
+        }
+
+    def prevalence(self, people: Array, ages: slice = SURVEYED) -> float:
+        """The share infected at these ages."""
+        within = people[..., self.aged(ages)]
+        return float(within[..., INFECTED, :].sum() / (within.sum() or 1.0))
+
+    def ratios(self, people: Array, twin: Array, course: Course) -> Ratios:
+        """People (row, cell) against their twin, to 12 places so that the order of summation leaves no trace."""
+        workers = people[:, self.aged(WORKING)].sum(1)
+        lost = workers[INFECTED] @ (1 - course.output) / workers.sum()
+        ratios = people.sum() / twin.sum(), workers.sum() / twin[self.aged(WORKING)].sum(), 1 - lost
+        return Ratios(*(round(float(ratio), 12) for ratio in ratios))
+
+    def outcome(self, people: Array, twin: Array, course: Course, flows: Flows) -> Outcome:
+        """The year's outcomes for people (row, cell)."""
+        infected = people[INFECTED].sum(1)
+        details = flows._asdict() | {
+            "adults": float(people[:, self.aged(SURVEYED)].sum()),
+            "children_with_hiv": float(people[INFECTED, self.aged(CHILDREN)].sum()),
+            "with_resistant_hiv": float(infected @ course.resistant),
+        }
+        counts = {name: float(infected @ weights) for name, weights in course.counted.items()}
+        counts |= {name: details.pop(name) for name in ("new_infections", "aids_deaths", "life_years_lost")}
+        return Outcome(
+            float(people.sum()), self.ratios(people, twin, course), self.prevalence(people), float(infected.sum()),
+            reached={}, groups={}, details=details, **counts,
+        )  # fmt: skip

@@ -1,0 +1,166 @@
+"""Dixon et al.'s difference equations, applied to each birth cohort."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from epi.base import BundledEngine, Prior
+from epi.cohorts import INFECTED, KINDS, SURVEYED, SUSCEPTIBLE, UNINFECTED, WORKING, Cohorts, Flows, Levers
+from epi.course import BEHAVIOUR_PRIORS, Course
+from epi.demography import AGES, Array, Demography
+from epi.interface import Intervention, Outcome, Signals
+from epi.programmes import DEFAULTS
+from epi.risk_group.parameters import Group, RiskGroupParameters
+from epi.seeding import seed
+from epi.treatment import of_kind, risk_multiplier
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """People by (group, risk, row, age), their HIV-free twin by age, and each group's last vaccine's waning."""
+
+    people: Array
+    twin: Array
+    base_year: int
+    waning: tuple[float, ...]
+
+
+class RiskGroupEngine(BundledEngine[RiskGroupParameters]):
+    """High- and low-risk adults who infect each other.
+
+    S(t+1) = S (1 − λs)(1 − π)(1 − γ) + C and I(t+1) = I (1 − λi)(1 − π) + S (1 − λs)(1 − π) γ, at ages 15-49. The
+    entrants C are the children who turn 15, and those who turn 50 leave as emigrants do.
+    """
+
+    name = "risk-group"
+    handles = KINDS
+    parameter_type = RiskGroupParameters
+
+    def __init__(self, demography: Demography, parameters: RiskGroupParameters | None = None) -> None:
+        super().__init__(demography, parameters)
+        given = self.parameters
+        self._groups = given.groups or {"everyone": Group(share=1)}
+        shares = np.array([group.share for group in self._groups.values()])
+        self._shares = shares / shares.sum()
+        entrants = np.zeros((2, UNINFECTED.stop))
+        entrants[:, SUSCEPTIBLE] = given.high_risk_share, 1 - given.high_risk_share
+        self._cohorts = Cohorts(demography, entrants, emigration=given.emigration)
+        self._course = given.infection()
+        self._by_age = np.zeros(AGES)
+        self._by_age[WORKING] = given.older_risk
+        self._by_age[SURVEYED] = 1
+        partners = np.array([group.partners for group in self._groups.values()])
+        offered = self._shares * partners
+        mixing = given.mixing_within * np.eye(len(offered)) + (1 - given.mixing_within) * offered / offered.sum()
+        self._contact = (partners[:, None] * mixing)[:, :, None, None] * given.contact
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        return tuple(self.parameters.groups)
+
+    def priors(self) -> Mapping[str, Prior]:
+        return {
+            "initial_prevalence": Prior(2.0, 1e-5, 0.6),
+            "high_risk_share": Prior(0.7, 0.002, 0.5),
+            "partners_high": Prior(0.7, 0.05, 40.0),
+            "partners_mixed": Prior(1.0, 1e-4, 5.0),
+            "partners_low": Prior(0.7, 0.01, 8.0),
+        } | (BEHAVIOUR_PRIORS if self.parameters.behaviour_change else {})
+
+    def start(self, year: int) -> tuple[State, Outcome]:
+        cohorts, count = self._cohorts, len(self._groups)
+        healthy = np.kron(self._shares[:, None], cohorts.entrants)[..., None] * cohorts.base
+        # Two generations of spread set how much more of the high-risk group is infected.
+        spread = self.parameters.contact @ self.parameters.contact.sum(1) + 1e-9
+        relative = np.kron([group.prevalence for group in self._groups.values()], spread / spread.sum())
+
+        def by_group(people: Array) -> Array:
+            return people.reshape(count, 2, -1, AGES)
+
+        def hazard(people: Array) -> Array:
+            return self._hazard(by_group(people), [self._course] * count, [[]] * count).reshape(-1, AGES)
+
+        risk = np.outer(relative, self._by_age)
+        people = by_group(seed(cohorts, self._course, year, healthy, self.parameters.initial_prevalence, risk, hazard))
+        state = State(people, cohorts.base, year, (0.0,) * count)
+        return state, self._outcome(state, Flows.total(self._year(state, year, [])[1]), {})
+
+    def step(
+        self, state: State, year: int, interventions: Sequence[Intervention], signals: Signals
+    ) -> tuple[State, Outcome]:
+        state, flows, reached = self._year(state, year - 1, interventions)
+        return state, self._outcome(state, Flows.total(flows), reached)
+
+    def _year(
+        self, state: State, year: int, interventions: Sequence[Intervention]
+    ) -> tuple[State, list[Flows], dict[str, float]]:
+        """The twelve months from the middle of `year`, with each group's flows and the units reached."""
+        cohorts, given = self._cohorts, self.parameters
+        felt = [[item for item in interventions if name in (item.target or self._groups)] for name in self._groups]
+        levers = [Levers.of(self._course, items) for items in felt]
+        vaccines = [of_kind(items, "vaccine") for items in felt]
+        waning = tuple(new.waning if new else old for new, old in zip(vaccines, state.waning, strict=True))
+        people = self._enrol(state.people, felt)
+        hazard = self._hazard(people, [lever.course for lever in levers], felt)
+        if given.behaviour_change:
+            hazard *= given.risk_after(year - state.base_year)
+        flows, courses = [], []
+        for group, lever in enumerate(levers):
+            vaccinated, given_out = cohorts.vaccinate(people[group], vaccines[group], waning[group])
+            # In the paper nobody dies in the year of infection. Stages date infection from the middle of the year.
+            people[group], happened = cohorts.advance(vaccinated, year, hazard[group], lever, 0.5 * given.stages)
+            flows.append(happened)
+            courses.append(given_out)
+        people = self._enrol(people, felt)
+        reached: dict[str, float] = defaultdict(float)
+        for group, items in enumerate(felt):
+            for name, units in cohorts.reached(
+                people[group], self._course, items, flows[group], courses[group]
+            ).items():
+                reached[name] += units
+        return State(people, cohorts.year_without_hiv(state.twin, year), state.base_year, waning), flows, dict(reached)
+
+    def _enrol(self, people: Array, felt: Sequence[Sequence[Intervention]]) -> Array:
+        """Fill each ART programme's places from all the groups that it covers."""
+        people, programmes = people.copy(), [of_kind(items, "art") for items in felt]
+        for art in set(programmes):
+            covered = [index for index, own in enumerate(programmes) if own == art]
+            people[covered, :, INFECTED] = self._course.enrol(people[covered, :, INFECTED], art)
+        return people
+
+    def _hazard(self, people: Array, courses: Sequence[Course], felt: Sequence[Sequence[Intervention]]) -> Array:
+        """Σ μβρ over the partner's group and risk, by (group, risk, age), so that γ = 1 − exp(−hazard).
+
+        A partnership between groups gets the mean of the two groups' protection.
+        """
+        adults = people[..., SURVEYED].sum(-1)
+        infectious = np.einsum("grs,gs->gr", adults[..., INFECTED], [course.infectiousness for course in courses])
+        left = np.array([self._risk_left(items) for items in felt])
+        contact = self._contact * (left[:, None] + left[None]) / 2
+        prevalence = infectious / np.maximum(adults.sum(-1), 1e-300)
+        return np.einsum("ghrs,hs->gr", contact, prevalence)[..., None] * self._by_age
+
+    def _risk_left(self, interventions: Sequence[Intervention]) -> Array:
+        """The share of μβ that programmes leave. STD treatment gives the paper's cuts at the trial's efficacy."""
+        left = np.full((2, 2), risk_multiplier(interventions, {"media", "condoms"}))
+        if std := of_kind(interventions, "std"):
+            high, other = self.parameters.std_cut_high, self.parameters.std_cut_other
+            cuts = np.array([[high, other], [other, other]]) * std.efficacy / DEFAULTS["std"].efficacy
+            left *= 1 - std.coverage * np.minimum(cuts, 1)
+        return left
+
+    def _outcome(self, state: State, flows: Flows, reached: Mapping[str, float]) -> Outcome:
+        cohorts, people = self._cohorts, state.people
+        whole = cohorts.outcome(people.sum((0, 1)), state.twin, self._course, flows)
+        details = {
+            f"{risk}_risk_prevalence": cohorts.prevalence(people[:, i]) for i, risk in enumerate(("high", "low"))
+        }
+        groups = {}
+        for index, name in enumerate(self.groups):
+            groups[name] = cohorts.ratios(people[index].sum(0), state.twin * self._shares[index], self._course)
+            details[f"prevalence_{name}"] = cohorts.prevalence(people[index])
+        return replace(whole, reached=reached, groups=groups, details={**whole.details, **details})

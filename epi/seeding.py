@@ -1,0 +1,79 @@
+"""Who is infected in the base year, and for how long they have been, given only adult prevalence."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import toeplitz
+from scipy.optimize import brentq
+
+from epi.cohorts import CHILDREN, INFECTED, SURVEYED, SUSCEPTIBLE, UNINFECTED, Cohorts
+from epi.course import Course
+from epi.demography import Array
+from epi.errors import EpidemicError
+
+#: The years since infection that are followed, at their midpoints, and the past growth rates that are considered.
+DURATIONS, GROWTH = np.arange(40) + 0.5, np.linspace(-0.1, 1.0, 221)
+
+
+def seed(
+    cohorts: Cohorts, course: Course, year: int, healthy: Array, prevalence: float, risk: Array,
+    hazard: Callable[[Array], Array],
+) -> Array:  # fmt: skip
+    """Infect `healthy` (stratum, uninfected row, cell) up to `prevalence`, as if the epidemic had grown steadily.
+
+    `risk` is relative, by stratum and year of age. The past rate of growth is that which the engine's own `hazard`
+    would give with nobody yet infected. So the infected are mostly recent in a young epidemic, and not in an old one.
+    """
+    people = np.concatenate([healthy, np.zeros((len(healthy), course.size, healthy.shape[-1]))], axis=1)
+    if prevalence == 0:
+        return people
+    adults = _survivors(course, np.eye(course.size)[0])
+    turnover = 1 / (np.exp(-np.outer(GROWTH, DURATIONS)) @ adults.sum(0))  # new infections per case, at each growth
+    growth = 0.1
+    for _ in range(2):
+        trial = _infect(cohorts, people, prevalence, risk, adults * np.exp(-growth * DURATIONS))
+        per_case = (hazard(trial) * trial[:, SUSCEPTIBLE]).sum() / trial[:, INFECTED].sum()
+        growth = float(np.interp(per_case / (1 - prevalence), turnover, GROWTH))
+    people = _infect(cohorts, people, prevalence, risk, adults * np.exp(-growth * DURATIONS))
+
+    mothers = people.sum(0) @ cohorts.fertility(year)
+    born_infected = mothers[INFECTED] @ course.infected_births / mothers.sum()
+    history = _survivors(course, course.infants) * np.exp(-max(growth, 0) * DURATIONS)
+    shares = born_infected * cohorts.on_grid(history[:, CHILDREN])
+    children = people[..., cohorts.aged(CHILDREN)]
+    children[:, INFECTED] += children[:, UNINFECTED].sum(1, keepdims=True) * shares
+    children[:, UNINFECTED] *= 1 - shares.sum(0)
+    return people
+
+
+def _survivors(course: Course, start: Array) -> Array:
+    """The chance of being in each state (rows) at each of `DURATIONS`."""
+    states, year = [course.after(0.5)[:-1] @ start], course.after(1.0)[:-1]
+    for _ in DURATIONS[1:]:
+        states.append(year @ states[-1])
+    return np.array(states).T
+
+
+def _infect(cohorts: Cohorts, people: Array, prevalence: float, risk: Array, history: Array) -> Array:
+    """Infect susceptibles in proportion to the risk that they have lived through, weighted by `history`."""
+    lagged = np.array([toeplitz(np.eye(len(DURATIONS))[0] * by_age[0], by_age) for by_age in risk])
+    weights = cohorts.on_grid(history @ lagged)
+    exposure, surveyed = weights.sum(1), cohorts.aged(SURVEYED)
+    wanted = prevalence * people[..., surveyed].sum()
+
+    def surplus(log_scale: float) -> float:
+        return float((people[:, SUSCEPTIBLE] * -np.expm1(-np.exp(log_scale) * exposure))[:, surveyed].sum()) - wanted
+
+    if surplus(30) <= 0:
+        raise EpidemicError(
+            f"initial_prevalence is {prevalence:g}, but fewer adults than that are at risk. Lower it, or put more "
+            "people at risk."
+        )
+    share = -np.expm1(-np.exp(brentq(surplus, -800, 30, xtol=1e-13)) * exposure)
+    states = weights / np.maximum(exposure, 1e-300)[:, None]
+    people = people.copy()
+    people[:, INFECTED] = (people[:, SUSCEPTIBLE] * share)[:, None] * states
+    people[:, SUSCEPTIBLE] *= 1 - share
+    return people
