@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from sam_data.entropy import InfeasibleError, Vector, closest
+from sam_data.entropy import InfeasibleError, closest
 from sam_data.errors import DataError
 from sam_data.priors import Matrix, Priors, playing
 from sam_data.sam import Role, Sam
@@ -42,11 +42,13 @@ def estimate(priors: Priors, rng: np.random.Generator | None = None, spread: flo
     """
     if not 0 <= spread < np.inf:
         raise DataError(f"The spread of the priors must be zero or more, not {spread}.")
-    guess, note = priors.guess.values.copy(), NOTE
+    guess, note = priors.guess.values, NOTE
     if spread:
         if rng is None:
             raise DataError("Drawing a SAM needs a random generator. Pass rng=numpy.random.default_rng(seed).")
-        guess[guess != 0] *= rng.lognormal(0, spread, np.count_nonzero(guess))
+        noise = rng.lognormal(0, spread, guess.shape)
+        noise[playing(priors.roles, "tax", "import")] *= noise[playing(priors.roles, "world")]  # tariffs are rates
+        guess = guess * noise
         note += f" The priors were perturbed at random, with a spread of {spread:g} in logs."
     sam = replace(priors.guess, values=_fit(guess, priors), notes=(note,))
     return Database(sam, dict(priors.roles), _employment(sam, priors), _capital(sam, priors), priors.depreciation)
@@ -131,7 +133,7 @@ def _employment(sam: Sam, priors: Priors) -> dict[tuple[str, str], float]:
 def _capital(sam: Sam, priors: Priors) -> dict[str, float]:
     """Capital incomes over rates of return, scaled to the published ratio of capital to GDP at market prices."""
     roles = priors.roles
-    incomes: Vector = sam.values[playing(roles, "factor", "capital")].sum(axis=0)
+    incomes = sam.values[playing(roles, "factor", "capital")].sum(axis=0)
     stocks = {name: float(incomes[sam.position[name]]) / rate for name, rate in priors.returns.items()}
     producers = playing(roles, "activity") | playing(roles, "commodity")
     gdp = float(sam.values[np.ix_(playing(roles, "factor") | playing(roles, "tax"), producers)].sum())
