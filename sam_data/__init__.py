@@ -1,1 +1,38 @@
 """Social accounting matrices: reading, roles, checks and balancing."""
+
+from sam_data.aggregation import aggregate
+from sam_data.balancing import balance, mend
+from sam_data.bundled import BUNDLED, Database, load_bundled
+from sam_data.checks import Report, check
+from sam_data.errors import DataError
+from sam_data.grid import Percent
+from sam_data.options import ReadOptions
+from sam_data.reading import read_sam
+from sam_data.role_tables import read_roles, write_roles
+from sam_data.roles import infer_roles
+from sam_data.sam import Role, Sam
+from sam_data.tables import Column, read_table
+from sam_data.writing import write_sam
+
+__all__ = [
+    "BUNDLED",
+    "Column",
+    "DataError",
+    "Database",
+    "Percent",
+    "ReadOptions",
+    "Report",
+    "Role",
+    "Sam",
+    "aggregate",
+    "balance",
+    "check",
+    "infer_roles",
+    "load_bundled",
+    "mend",
+    "read_roles",
+    "read_sam",
+    "read_table",
+    "write_roles",
+    "write_sam",
+]

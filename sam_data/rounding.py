@@ -1,0 +1,49 @@
+"""Telling an imbalance that rounding explains from a real one."""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+#: The sum of n rounding errors has a standard deviation of step √(n/12). This many √n steps is five of those.
+SPREAD = 1.45
+#: Cells printed to five significant digits can be off by this share of themselves.
+RELATIVE_ERROR = 5e-5
+#: No gap above this share of all payments counts as rounding, however round the numbers are.
+LARGEST_SHARE = 1e-3
+
+
+def printed_step(values: NDArray[np.float64]) -> float:
+    """The step to which nearly all cells were rounded, in any unit of money, or 0 if they were not."""
+    sizes = np.unique(np.abs(values[values != 0]))
+    if not sizes.size:
+        return 0.0
+    top = int(np.log10(sizes[-1]))
+    steps = [10.0**power for power in range(top, top - 10, -1)]
+    # After a change of currency the step is no power of ten, but it is the least difference between two cells.
+    differences = np.diff(sizes, prepend=0)
+    steps.append(differences[differences > 1e-9 * sizes[-1]].min(initial=sizes[-1]))
+    for step in sorted(steps, reverse=True):
+        multiples = sizes / step
+        if np.mean((np.abs(multiples - multiples.round()) < 1e-4) & (multiples > 0.5)) >= 0.9:
+            return float(step)
+    return 0.0
+
+
+def rounding_allowance(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The gap between each account's receipts and outlays that rounding could have caused."""
+    sizes = np.abs(values)
+    np.fill_diagonal(sizes, 0)
+    cells = np.count_nonzero(sizes, axis=0) + np.count_nonzero(sizes, axis=1)
+    by_step = np.minimum(SPREAD * printed_step(values) * np.sqrt(cells), LARGEST_SHARE * sizes.sum())
+    return by_step + RELATIVE_ERROR * (sizes.sum(axis=0) + sizes.sum(axis=1)) + 1e-12 * sizes.sum()
+
+
+def gaps(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Each account's receipts less its outlays."""
+    return values.sum(axis=1) - values.sum(axis=0)
+
+
+def out_of_balance(values: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """The accounts whose gap is more than rounding."""
+    return np.abs(gaps(values)) > rounding_allowance(values)
