@@ -1,0 +1,28 @@
+"""The three multipliers whose product is the force of infection, and the awareness behind one of them."""
+
+from __future__ import annotations
+
+import math
+
+from epi.system_dynamics.parameters import SystemDynamicsParameters
+
+
+def infected_multiplier(p: SystemDynamicsParameters, prevalence: float, infectiousness: float) -> float:
+    """Rises with prevalence, and ever more slowly as those most at risk are used up."""
+    return infectiousness * prevalence / (1 + p.saturation * prevalence)
+
+
+def behavioural_multiplier(p: SystemDynamicsParameters, awareness: float, elapsed: float) -> float:
+    """The share with risky behaviour: 1 − the influence of awareness − the impact of background prevention."""
+    progress = min(max((elapsed - p.prevention_delay) / p.prevention_years, 0.0), 1.0)
+    return max(0.0, 1 - p.awareness_influence * awareness - p.prevention_impact * progress)
+
+
+def biological_multiplier(p: SystemDynamicsParameters, child_mortality: float) -> float:
+    """Poor health makes people easier to infect."""
+    return child_mortality**p.susceptibility_elasticity
+
+
+def settled_awareness(p: SystemDynamicsParameters, prevalence: float) -> float:
+    """The share that would come to know of HIV if prevalence stayed as it is."""
+    return -math.expm1(-prevalence / p.awareness_prevalence)
