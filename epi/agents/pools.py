@@ -1,0 +1,99 @@
+"""Availability pools, from which relationships are formed.
+
+A pool is two queues in order of age. The twin fixes them, so all scenarios share them. Each scenario then pairs the
+people who are alive and free in it, with the nearest in the other queue, so that one death disturbs few other pairs.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import ndtri
+
+from epi.agents.twin import ADULT, HORIZON, Index, Mask, Twin, generator
+from epi.demography import Array
+
+# Model-estimated assumptions about age and partners; the paper's were not printed.
+AGE_GAP, AGE_SPREAD = 4.0, 4.0  # years by which a man is older than his partner, and each one's deviation from that
+SLOWING_AGE, LAST_AGE = 30, 65  # the search for partners falls away between these ages
+LAST_SEX_WORK_AGE = 40
+APPETITE_SPREAD = 1.0  # standard deviation of the log of a person's rate of taking partners
+#: Pairs are sought at the same place in the queues, then within blocks of these many places.
+REACH = (1, 16, 256)
+
+
+@dataclass(frozen=True)
+class Pool:
+    """Two queues of equal length. A person who wants several partners stands in several places."""
+
+    left: Index
+    right: Index
+    draw: Array  # uniform, for each place: a campaign that cuts partnerships by x empties the places below x
+
+    def pairs(self, free: Mask, cut: float = 0.0) -> tuple[Index, Index]:
+        """The pairs formed among those who are `free`. Whoever is left over stays without."""
+        kept = self.draw >= cut
+        left, right = np.flatnonzero(free[self.left] & kept), np.flatnonzero(free[self.right] & kept)
+        firsts, seconds = [], []
+        for width in REACH:
+            tickets = _tickets(left, width), _tickets(right, width)
+            held = np.zeros((2, len(kept)), bool)
+            held[0, tickets[0]] = held[1, tickets[1]] = True
+            left_met, right_met = held[1, tickets[0]], held[0, tickets[1]]
+            firsts.append(left[left_met])
+            seconds.append(right[right_met])
+            left, right = left[~left_met], right[~right_met]
+        first, second = self.left[np.concatenate(firsts)], self.right[np.concatenate(seconds)]
+        return first[first != second], second[first != second]
+
+
+def _tickets(places: Index, width: int) -> Index:
+    """The places that people would have if they moved up to the front of their blocks."""
+    if width == 1:
+        return places
+    block = places // width
+    sizes = np.bincount(block)
+    return block * width + np.arange(len(places)) - (sizes.cumsum() - sizes)[block]
+
+
+@lru_cache(maxsize=2 * HORIZON)
+def pools(twin: Twin, year: int) -> dict[str, Pool]:
+    """The pools of the twelve months up to `year`, by kind of relationship. Women are on the left of men."""
+    society, random = twin.society, generator(twin.society.seed, "pools", year)
+    size = twin.count(year)
+    age, female = year - 1 - twin.born[:size], twin.female[:size]
+
+    def having(trait: str, share: float) -> Mask:
+        return twin.trait(trait)[:size] < share
+
+    def places(who: Mask, partners: float) -> Index:
+        people = np.flatnonzero(who)
+        appetite = np.exp(APPETITE_SPREAD * ndtri(twin.trait("appetite")[people]) - APPETITE_SPREAD**2 / 2)
+        vigour = np.interp(age[people], [SLOWING_AGE, LAST_AGE], [1, 0])
+        return np.repeat(people, random.poisson(partners * appetite * vigour))
+
+    def between(left: Index, right: Index) -> Pool:
+        """People are turned away at random from the longer queue."""
+        length = min(len(left), len(right))
+        queues = [random.permutation(side)[:length] for side in (left, right)]
+        ages = [age[side] - AGE_GAP * ~female[side] + random.normal(0, AGE_SPREAD, length) for side in queues]
+        return Pool(queues[0][ages[0].argsort()], queues[1][ages[1].argsort()], random.random(length))
+
+    def among(people: Index) -> Pool:
+        return between(*np.array_split(random.permutation(people), 2))
+
+    adult = (age >= ADULT) & (age < LAST_AGE) & (twin.died[:size] > year - 1)
+    active = adult & ~having("abstinent", society.abstinent_share)
+    women, men = active & female, active & ~female
+    seeking, casual = random.random(size) < society.steady_seeking, having("casual", society.casual_share)
+    workers = np.flatnonzero(women & (age < LAST_SEX_WORK_AGE) & having("sex work", society.sex_worker_share))
+    clients = places(men & having("sex work", society.client_share), society.client_partners)
+    return {
+        "steady": between(np.flatnonzero(women & seeking), np.flatnonzero(men & seeking)),
+        "casual": between(*(places(sex & casual, society.casual_partners) for sex in (women, men))),
+        "sex_work": between(np.repeat(workers, len(clients) // max(len(workers), 1) + 1), clients),
+        "between_men": among(places(men & having("men", society.men_with_men_share), society.casual_partners)),
+        "needles": among(places(adult & having("needles", society.injector_share), society.needle_partners)),
+    }
