@@ -124,18 +124,16 @@ class Cohorts:
     ) -> tuple[Array, Flows]:
         """One step from `time` under a yearly `hazard` of infection by stratum and cell.
 
-        The newly infected have been so for `head_start` years when it ends.
+        The newly infected have been so for `head_start` years when it ends. Other deaths and schooling act half before
+        infection and half after, which keeps the step second order.
         """
         course = levers.course
         moving = people * self._half_survival
         other_exits = people.sum() - moving.sum()
-        if levers.school:
-            made_safe = moving[:, UNSAFE] * -np.expm1(-levers.school * self._schooling)
-            moving[:, UNSAFE] -= made_safe
-            moving[:, SAFE] += made_safe[:, SUSCEPTIBLE]
-            moving[:, SAFE_VACCINATED] += made_safe[:, VACCINATED].sum(1)
+        self._teach(moving, levers.school / 2)
         caught = moving[:, AT_RISK] * -np.expm1(-hazard * self.step)[:, None]
         moving[:, AT_RISK] -= caught
+        self._teach(moving, levers.school / 2)
         fate = course.after(self.step) @ moving[:, INFECTED]
         fate += self._first_states(people, course, head_start)[:, None] * caught.sum(1, keepdims=True)
         moving[:, INFECTED], deaths = fate[:, :-1], fate[:, -1].sum(0)
@@ -147,8 +145,10 @@ class Cohorts:
         exposed = mothers[INFECTED] @ course.fertility
         births = mothers[UNINFECTED].sum() + exposed
         infected = mothers[INFECTED] @ course.infected_births * levers.births_infected
-        self._add_newborn(later, births - infected, infected, course)
-        infant_deaths = infected * (course.fast is None)
+        surviving = infected * course.after(self.step / 2)[:-1] @ course.infants
+        infant_deaths = infected - surviving.sum()
+        later[:, UNINFECTED, 0] = self.infant_survival * (births - infected) * self.entrants
+        later[:, INFECTED, 0] = self.infant_survival * np.outer(self.entrants.sum(1), surviving)
         other_exits += (births - infant_deaths) * (1 - self.infant_survival)
         deaths[0] += infant_deaths
         return later, Flows(
@@ -156,9 +156,13 @@ class Cohorts:
             infected, deaths[self.aged(CHILDREN)].sum(),
         )  # fmt: skip
 
-    def _add_newborn(self, people: Array, uninfected: float, infected: float, course: Course) -> None:
-        people[:, UNINFECTED, 0] = self.infant_survival * uninfected * self.entrants
-        people[:, INFECTED, 0] = self.infant_survival * infected * self.entrants.sum(1)[:, None] * course.infants
+    def _teach(self, people: Array, school: float) -> None:
+        """Make pupils safe at the rate Ψκ(a) for a step, in place."""
+        if school:
+            made_safe = people[:, UNSAFE] * -np.expm1(-school * self._schooling)
+            people[:, UNSAFE] -= made_safe
+            people[:, SAFE] += made_safe[:, SUSCEPTIBLE]
+            people[:, SAFE_VACCINATED] += made_safe[:, VACCINATED].sum(1)
 
     def _first_states(self, people: Array, course: Course, head_start: float) -> Array:
         """Where the newly infected are. Resistant strains are passed on in proportion to their infectiousness."""

@@ -176,7 +176,7 @@ class Course:
 
     @cached_property
     def rates(self) -> Array:
-        """The generator: yearly rates from each state (columns) to each (rows), with death from AIDS as a last state."""
+        """Yearly rates from each state (columns) to each (rows), with death from AIDS as a last state."""
         state = np.arange(self.size).reshape(len(CARE), -1)
         rates, dead = np.zeros((self.size + 1, self.size + 1)), self.size
         stopping = -math.log(max(1 - self.dropout, 1e-9))

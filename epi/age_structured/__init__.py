@@ -2,6 +2,16 @@
 
 from epi.age_structured.controls import Controls, Objective, best_controls, run_controls
 from epi.age_structured.engine import AgeStructuredEngine
+from epi.age_structured.experiments import findings, paper_engine
 from epi.age_structured.parameters import AgeStructuredParameters
 
-__all__ = ["AgeStructuredEngine", "AgeStructuredParameters", "Controls", "Objective", "best_controls", "run_controls"]
+__all__ = [
+    "AgeStructuredEngine",
+    "AgeStructuredParameters",
+    "Controls",
+    "Objective",
+    "best_controls",
+    "findings",
+    "paper_engine",
+    "run_controls",
+]

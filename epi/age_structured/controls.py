@@ -30,9 +30,9 @@ class Controls(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    prevention: float = Field(0.0, ge=0)
-    school: float = Field(0.0, ge=0)
-    price: float | None = Field(None, ge=0)
+    prevention: float = Field(default=0.0, ge=0)
+    school: float = Field(default=0.0, ge=0)
+    price: float | None = Field(default=None, ge=0)
 
 
 class Objective(Parameters):

@@ -11,8 +11,18 @@ import numpy as np
 from epi.age_structured.parameters import AgeStructuredParameters
 from epi.base import BundledEngine, Prior
 from epi.cohorts import (
-    INFECTED, KINDS, SAFE, SAFE_VACCINATED, SUSCEPTIBLE, UNINFECTED, UNSAFE, Cohorts, Flows, Levers, midway,
-)  # fmt: skip
+    INFECTED,
+    KINDS,
+    SAFE,
+    SAFE_VACCINATED,
+    SUSCEPTIBLE,
+    UNINFECTED,
+    UNSAFE,
+    Cohorts,
+    Flows,
+    Levers,
+    midway,
+)
 from epi.course import BEHAVIOUR_PRIORS, Course
 from epi.demography import AGES, Array, Demography
 from epi.interface import Intervention, Outcome, Signals
@@ -56,16 +66,17 @@ class AgeStructuredEngine(BundledEngine[AgeStructuredParameters]):
         entrants[0, [SAFE, SUSCEPTIBLE]] = self.parameters.born_safe, 1 - self.parameters.born_safe
         self.cohorts = Cohorts(demography, entrants, self.parameters.steps_per_year)
         self._course = self.parameters.infection()
-        self._risk = self.parameters.peak_risk * self._relative_risk(self.cohorts.ages)
+        self._risk = self.parameters.peak_risk * self._relative_risk(self.cohorts.per_year)
 
     def priors(self) -> Mapping[str, Prior]:
         own = {"initial_prevalence": Prior(2.0, 1e-5, 0.6), "peak_risk": Prior(1.0, 0.005, 5.0)}
         return own | (BEHAVIOUR_PRIORS if self.parameters.behaviour_change else {})
 
-    def _relative_risk(self, ages: Array) -> Array:
-        """γ(a) over its peak: x exp(1 − x), where x runs from 0 at age 15 to 1 at the peak."""
-        active = np.maximum(ages - ADULTS.start, 0) / (self.parameters.peak_risk_age - ADULTS.start)
-        return active * np.exp(1 - active)
+    def _relative_risk(self, per_year: int) -> Array:
+        """Each cell's mean of γ(a) over its peak: x exp(1 − x), where x runs from 0 at age 15 to 1 at the peak."""
+        rise = self.parameters.peak_risk_age - ADULTS.start
+        edges = np.maximum(np.arange(AGES * per_year + 1) / per_year - ADULTS.start, 0) / rise
+        return np.diff(-(1 + edges) * np.exp(1 - edges)) * rise * per_year
 
     def hazard(self, people: Array, course: Course) -> Array:
         """γ(a) P(a), where P is the infectious share of the partners of each age (equations 12 and 13)."""
@@ -92,10 +103,9 @@ class AgeStructuredEngine(BundledEngine[AgeStructuredParameters]):
 
     def start(self, year: int) -> tuple[State, Outcome]:
         cohorts, course = self.cohorts, self._course
-        people = seed(
-            cohorts, course, year, cohorts.entrants[..., None] * cohorts.base, self.parameters.initial_prevalence,
-            self._relative_risk(np.arange(AGES) + 0.5)[None], lambda people: self.hazard(people, course),
-        )  # fmt: skip
+        healthy, prevalence = cohorts.entrants[..., None] * cohorts.base, self.parameters.initial_prevalence
+        risk = self._relative_risk(per_year=1)[None]
+        people = seed(cohorts, course, year, healthy, prevalence, risk, lambda people: self.hazard(people, course))
         state = State(people, cohorts.base, year)
         return state, cohorts.outcome(people[0], state.twin, course, self._year(state, year, 1.0, Levers(course))[1])
 

@@ -55,5 +55,5 @@ class AgeStructuredParameters(CourseParameters):
         return self.course(self.early_stage(self.progression), aids)
 
 
-#: The paper's case, before its lost risk and initial state are fitted.
-PAPER = AgeStructuredParameters(stages=False, behaviour_change=False, births_infected=0.5)
+#: The paper's case, before its lost risk and initial state are fitted. Its risk rises steeply, so steps are finer.
+PAPER = AgeStructuredParameters(stages=False, behaviour_change=False, births_infected=0.5, steps_per_year=3)

@@ -65,7 +65,7 @@ class RiskGroupEngine(BundledEngine[RiskGroupParameters]):
     def priors(self) -> Mapping[str, Prior]:
         return {
             "initial_prevalence": Prior(2.0, 1e-5, 0.6),
-            "high_risk_share": Prior(0.7, 0.002, 0.5),
+            "high_risk_share": Prior(0.7, 0.002, 0.3),  # a minority, or fits to a plateau saturate it
             "partners_high": Prior(0.7, 0.05, 40.0),
             "partners_mixed": Prior(1.0, 1e-4, 5.0),
             "partners_low": Prior(0.7, 0.01, 8.0),

@@ -41,7 +41,13 @@ def findings() -> Findings:
     ]
     none, std, media, both = prevalence.loc[LAST]
     checks = [
-        Check(SOURCE, f"adult prevalence, {STATED_YEAR}", table[STATED_YEAR], fitted.modelled[STATED_YEAR], True),
+        Check(
+            SOURCE,
+            f"adult prevalence, {STATED_YEAR}",
+            float(table[STATED_YEAR]),
+            float(fitted.modelled[STATED_YEAR]),
+            True,
+        ),
         Check(SOURCE, f"prevalence in {LAST}: both < STD < media < none", 1, float(both < std < media < none)),
         Check(SOURCE, f"both programmes more than halve the burden (prevalence) in {LAST}", 1, float(both < none / 2)),
     ]

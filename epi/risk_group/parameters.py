@@ -24,8 +24,8 @@ class Group(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     share: float = Field(gt=0, le=1)
-    prevalence: float = Field(1.0, ge=0)
-    partners: float = Field(1.0, gt=0)
+    prevalence: float = Field(default=1.0, ge=0)
+    partners: float = Field(default=1.0, gt=0)
 
 
 class RiskGroupParameters(CourseParameters):

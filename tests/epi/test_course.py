@@ -1,0 +1,45 @@
+import numpy as np
+import pytest
+from scipy.stats import gamma
+
+from epi.course import ON_ART, CourseParameters
+from epi.interface import Intervention
+
+COURSE = CourseParameters().staged(aids_output=1)
+
+
+def dead_after(course, years, state=0):
+    return course.after(years)[-1, state]
+
+
+def test_untreated_survival_has_a_median_near_eleven_years_and_few_early_deaths():
+    assert dead_after(COURSE, 10.5) < 0.5 < dead_after(COURSE, 11.5)
+    assert dead_after(COURSE, 3) < 0.02
+
+
+def test_equal_stages_give_erlang_survival():
+    course = CourseParameters(years_early=6, years_symptomatic=2, years_aids=2).staged(1)
+    assert dead_after(course, 7) == pytest.approx(gamma.cdf(7, 5, scale=2))
+
+
+def test_art_lengthens_life_and_late_starters_die_most_in_the_first_year():
+    untreated_aids, early_start, late_start = 4, 5, 9
+    assert (
+        dead_after(COURSE, 1, early_start) < dead_after(COURSE, 1, late_start) < dead_after(COURSE, 1, untreated_aids)
+    )
+    assert dead_after(COURSE, 10, late_start) < 0.25
+
+
+@pytest.mark.parametrize(
+    ("reach", "places", "started"),
+    [
+        (1, 150, [0, 0, 0, 50, 100]),
+        (0.5, 120, [0, 0, 20, 50, 50]),
+        (0.5, 280, [50, 50, 50, 55, 75]),
+        (0.5, 500, [100] * 5),
+    ],
+)
+def test_enrolment_goes_sickest_first_in_rounds(reach, places, started):
+    waiting = np.append(np.full(5, 100.0), np.zeros(20))[:, None]
+    after = CourseParameters(art_reach=reach).staged(1).enrol(waiting, Intervention("art", "art", 1, 0.8, limit=places))
+    assert after.reshape(5, 5)[ON_ART].sum(0) == pytest.approx(started)
