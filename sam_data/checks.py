@@ -126,14 +126,22 @@ def _problems(accounts: Accounts) -> Iterator[str]:
 
 def _remarks(accounts: Accounts, roles: Mapping[str, Role]) -> Iterator[str]:
     sam = accounts.sam
-    if empty := accounts.names(~(sam.values.any(axis=0) | sam.values.any(axis=1))):
+    if empty := accounts.names(np.abs(sam.values).sum(axis=0) + np.abs(sam.values).sum(axis=1) == 0):
         yield f"Empty accounts: {listed(empty)}."
     if negative := np.count_nonzero(sam.values < 0):
         yield f"The SAM has {counted(int(negative), 'negative cell')}."
+    unclear = [
+        f"{account} as {roles[account].detail}"
+        for account in accounts.names(accounts.of_kind("tax"))
+        if roles[account].detail in ("sales", "import", "export")
+        and not vocabulary.suggested(sam, account, (*vocabulary.TAXES, *vocabulary.GENERAL_TAX))
+    ]
+    if unclear:
+        yield f"Some taxes on goods are not named as on sales, imports or exports. Taken: {listed(unclear)}."
     unnamed = [
         f"{account} as {roles[account].detail}"
         for account in accounts.names(accounts.of_kind("factor"))
         if vocabulary.suggested(sam, account, vocabulary.FACTORS) in (None, "mixed")
     ]
     if unnamed:
-        yield f"Some factors are not named as labour, capital or land. Taken: {listed(unnamed)}. A roles table decides."
+        yield f"Some factors are not named as labour, capital or land. Taken: {listed(unnamed)}."

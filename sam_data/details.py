@@ -147,13 +147,17 @@ class Accounts:
         return dict.fromkeys(margins, "domestic") | found if len(found) == 2 else {}
 
     def _following_trade(self, charges: list[str], sides: list[str]) -> dict[str, str]:
-        """For imports and for exports, the charge that falls on traded goods alone and follows their trade best."""
-        fits = []
-        for side in sides:
+        """For imports and for exports, the charge that falls on traded goods alone and follows their trade best.
+
+        Where every good is traded, the payments cannot tell.
+        """
+        fits, supply = [], np.abs(self.sam.values).sum(axis=0) * self.goods
+        sold_at_home = self.goods & self.sam.values[:, ~self.of_kind("world")].any(axis=1)
+        for side in (side for side in sides if sold_at_home[self.trade[side] == 0].any()):
             trade = self.trade[side]
             for name in charges:
                 row = self.row(name)
-                if row.any() and not row[trade == 0].any() and self.goods[trade == 0].any():
+                if row.any() and not row[trade == 0].any() and _likeness(row, trade) > _likeness(row, supply) + 1e-9:
                     fits.append((_likeness(row, trade), side, name))
         found: dict[str, str] = {}
         for _, side, name in sorted(fits, reverse=True):

@@ -43,7 +43,8 @@ def long_draft(grid: Grid, year: int | None) -> Draft | None:
         return None
     value = _value_column(grid, columns, year)
     receiver, payer = columns.receiver[0], columns.payer[0]
-    payments, doubts = {}, []
+    payments: dict[int, tuple[str, dict[int, str]]] = {}
+    doubts = []
     for r in _rows_of_year(grid, columns, year):
         names = grid.text(r, receiver), grid.text(r, payer)
         if any(map(is_total, names)) or grid.rows[r] == grid.rows.get(columns.header):

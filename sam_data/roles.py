@@ -14,6 +14,10 @@ from sam_data.sam import Kind, Role, Sam
 from sam_data.structure import Assignment, assign_kinds
 from sam_data.wording import listed
 
+#: How much better the transposed table must fit before it is thought to be the one that was meant.
+TRANSPOSED_GAIN = 3.0
+#: An account with less than this share of all payments is not worth a question.
+NEGLIGIBLE = 1e-4
 REMEDY = (
     "Say what they are in a roles table with the columns account and role, and give it as --roles or as roles under "
     "[sam] in the study."
@@ -25,7 +29,7 @@ def infer_roles(sam: Sam, overrides: Mapping[str, Role] | None = None) -> dict[s
     overrides = overrides or {}
     if problems := [p for account, role in overrides.items() for p in role_problems(sam, account, role)]:
         raise DataError(f"{sam.source}: the roles cannot be used.\n  " + "\n  ".join(problems))
-    hints = {a: kind for a in sam.accounts if (kind := vocabulary.suggested(sam, a, vocabulary.KINDS))}
+    hints = vocabulary.suggested_kinds(sam)
     fixed = {account: role.kind for account, role in overrides.items()}
     kinds = _kinds_by_payments(sam, hints, fixed)
     kinds |= {a: _kind_of_empty(a, kinds, hints) for a in sam.accounts if a not in kinds} | fixed
@@ -46,31 +50,25 @@ def _kinds_by_payments(sam: Sam, hints: Mapping[str, Kind], fixed: Mapping[str, 
     values = sam.values[np.ix_(order, order)]
     numbered = [{i: known[name] for i, name in enumerate(names) if name in known} for known in (hints, fixed)]
     found = assign_kinds(values, *numbered)
-    if len(set(hints.values())) > 2 and _fits_badly(found, numbered[0]):
-        turned = assign_kinds(values.T, *numbered)
-        if not _fits_badly(turned, numbered[0]) and turned.cost < found.cost - 1:
-            raise DataError(
-                f"{sam.source}: the rows seem to pay and the columns to receive, which is the reverse of a SAM. "
-                "If so, set the option transpose. If not, give every account's role in a roles table."
-            )
+    doubtful = found.misfit > 0.15 or any(found.kinds[i] != "factor" for i, k in numbered[0].items() if k == "factor")
+    if doubtful and assign_kinds(values.T, *numbered).cost < found.cost - TRANSPOSED_GAIN:
+        raise DataError(
+            f"{sam.source}: the rows seem to pay and the columns to receive, which is the reverse of a SAM. "
+            "If so, set the option transpose. If not, give every account's role in a roles table."
+        )
     _refuse_ties(sam, names, found)
     return dict(zip(names, found.kinds, strict=True))
 
 
-def _fits_badly(found: Assignment, hints: Mapping[int, Kind]) -> bool:
-    """Whether the payments go against many of the names, or against the names of all factors."""
-    factors = [found.kinds[i] for i, kind in hints.items() if kind == "factor"]
-    against = sum(found.kinds[i] != kind for i, kind in hints.items())
-    return 4 * against > len(hints) or (bool(factors) and "factor" not in factors) or found.misfit > 1
-
-
 def _refuse_ties(sam: Sam, names: list[str], found: Assignment) -> None:
     """An enterprise shades into a household, and a margin into an activity, so those two ties do no harm."""
+    sizes = np.abs(sam.values)
+    slight = dict(zip(sam.accounts, sizes.sum(axis=0) + sizes.sum(axis=1) < NEGLIGIBLE * sizes.sum(), strict=True))
     harmless = ({"household", "enterprise"}, {"margin", "activity"})
     ties = [
         f"{names[i]} ({found.kinds[i]} or {other})"
         for i, other in sorted(found.alternatives.items())
-        if {found.kinds[i], other} not in harmless
+        if {found.kinds[i], other} not in harmless and not slight[names[i]]
     ]
     if ties:
         raise DataError(f"{sam.source}: neither names nor payments settle the roles of {listed(ties)}. {REMEDY}")
@@ -110,9 +108,10 @@ def _is_levy(accounts: Accounts, account: str) -> bool:
 
 
 def _is_producer(accounts: Accounts, account: str) -> bool:
-    """An activity that pays no factor looks like a margin, except that it is the main source of some good."""
+    """An activity that pays no factor looks like a margin, except that it is the only maker of some good."""
     outlays = np.abs(accounts.sam.values).sum(axis=0)
-    return bool((accounts.row(account) > outlays / 2).any())
+    made = accounts.sam.values[accounts.of_kind("activity")].any(axis=0)
+    return bool(((accounts.row(account) > outlays / 2) & ~made).any())
 
 
 def _is_investment(accounts: Accounts, account: str) -> bool:

@@ -67,7 +67,7 @@ TAXES = (
     ("sales", r"(s|sal|c|com)tax|sales?|excises?|gst|products?|ventes?|ventas?|vendas?|umsatz\w*"),
     ("factor-use", r"payroll|social|(f|fac|fact|l|k|lab|cap)tax|factors?|labou?r|capital|land"),
 )
-GENERAL_TAX = ((True, r"idt|ti|(i|ind|a|act)tax|indirect\w*|product\w*|activit\w+"),)
+GENERAL_TAX = (("indirect", r"idt|ti|(i|ind|a|act)tax|indirect\w*|product\w*|activit\w+"),)
 TAXED_FACTORS = (("labour", r"payroll|social|(l|lab)tax"), ("capital", r"(k|cap)tax"), *FACTORS)
 MARGINS = (
     ("export", rf"(tcm|trc|trnsc|trsc)? ?[ex]$|{EXPORT}"),
@@ -91,6 +91,16 @@ def suggested(sam: Sam, account: str, patterns: Sequence[tuple[T, str]]) -> T | 
             if re.search(rf"\b(?:{pattern})\b", text):
                 return meaning
     return None
+
+
+def suggested_kinds(sam: Sam) -> dict[str, Kind]:
+    """The kind that each telling name suggests. Pairs such as `amaiz` and `cmaiz` are an activity and its commodity."""
+    kinds = {account: kind for account in sam.accounts if (kind := suggested(sam, account, KINDS))}
+    spelled = {account.casefold(): account for account in sam.accounts}
+    for name, account in spelled.items():
+        if name.startswith("a") and (product := spelled.get(f"c{name[1:]}")) and "tax" not in name:
+            kinds |= {account: "activity", product: "commodity"}
+    return kinds
 
 
 def stem(account: str) -> str:
