@@ -1,1 +1,23 @@
-"""A recursive-dynamic computable general equilibrium model."""
+"""A recursive-dynamic computable general equilibrium model. It knows no disease, and can be used alone."""
+
+from cge.dynamics import Growth, solve_baseline, solve_scenario
+from cge.economy import CalibratedEconomy
+from cge.errors import ModelError, SolveError
+from cge.national_accounts import national_accounts
+from cge.path import Path
+from cge.settings import Closure, Economy
+from cge.shocks import Shock
+
+__all__ = [
+    "CalibratedEconomy",
+    "Closure",
+    "Economy",
+    "Growth",
+    "ModelError",
+    "Path",
+    "Shock",
+    "SolveError",
+    "national_accounts",
+    "solve_baseline",
+    "solve_scenario",
+]

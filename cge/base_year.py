@@ -1,0 +1,167 @@
+"""The base year's flows, read from a standard SAM in units of GDP."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cge.errors import ModelError
+from sam_data.sam import Kind
+from sam_data.standard import StandardSam
+from sam_data.wording import listed
+
+Array = NDArray[np.float64]
+
+
+class Accounts:
+    """Some of the SAM's accounts: the names that users know them by, and their places in the table."""
+
+    def __init__(self, names: Sequence[str], places: Sequence[int]) -> None:
+        self.names = tuple(names)
+        self.places = np.array(places, dtype=int)
+
+    def __add__(self, other: Accounts) -> Accounts:
+        return Accounts(self.names + other.names, [*self.places, *other.places])
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+    @cached_property
+    def place(self) -> dict[str, int]:
+        """Each account's row and column in the SAM."""
+        return dict(zip(self.names, self.places.tolist(), strict=True))
+
+
+class BaseYear:
+    """Blocks of the SAM, and the split of each commodity's supply between home and abroad."""
+
+    def __init__(self, standard: StandardSam) -> None:
+        self.standard = standard
+        self.notes = list(standard.sam.notes)
+        self.activities, self.commodities = self._of_kind("activity"), self._of_kind("commodity")
+        self.factors, self.taxes = self._of_kind("factor"), self._of_kind("tax")
+        self.households = self._of_kind("household")
+        self.institutions = self.households + self._of_kind("enterprise")
+        self.government, self.savings = self._of_kind("government"), self._of_kind("savings")
+        self.stocks, self.world = self._of_kind("stocks"), self._of_kind("world")
+        self.factor_types = [standard.roles[name].detail or "capital" for name in self.factors.names]
+
+        self._values = standard.sam.values
+        self.gdp = float(
+            self.block(self.factors + self.taxes, self.activities).sum()
+            + self.block(self.taxes, self.commodities).sum()
+        )
+        if not self.gdp > 0:
+            raise ModelError(f"{standard.sam.source}: GDP comes to {self.gdp:g}. Check the roles of factors and taxes.")
+        self._values = self._values / self.gdp
+
+        self.make = self.block(self.activities, self.commodities)
+        self.output = self.make.sum(axis=0)
+        self.imports = self.received(self.world, self.commodities)
+        self.tariffs, self.export_taxes = self.tax("import", self.commodities), self.tax("export", self.commodities)
+        self.sales_taxes = self.tax("sales", self.commodities)
+        self._split_margins()
+        self._split_exports()
+
+    def _of_kind(self, kind: Kind) -> Accounts:
+        sam, shown = self.standard.sam, self.standard.shown
+        names = [name for name in sam.accounts if self.standard.roles[name].kind == kind]
+        return Accounts([shown.get(name, name) for name in names], [sam.position[name] for name in names])
+
+    def block(self, receivers: Accounts, payers: Accounts) -> Array:
+        """What each of `payers` (columns) pays to each of `receivers` (rows)."""
+        return self._values[np.ix_(receivers.places, payers.places)]
+
+    def received(self, receiver: Accounts, payers: Accounts) -> Array:
+        """What each of `payers` pays to the one account."""
+        return self.block(receiver, payers).sum(axis=0)
+
+    def paid(self, receivers: Accounts, payer: Accounts) -> Array:
+        """What the one account pays to each of `receivers`."""
+        return self.block(receivers, payer).sum(axis=1)
+
+    def income(self, accounts: Accounts) -> Array:
+        """Row totals."""
+        return self._values[accounts.places].sum(axis=1)
+
+    def tax_account(self, detail: str, of: str = "") -> Accounts:
+        """The account of one tax. It has no members for a factor whose use is not taxed."""
+        roles = self.standard.roles
+        names = [name for name in self.taxes.names if (roles[name].detail, roles[name].of) == (detail, of)]
+        return Accounts(names, [self.taxes.place[name] for name in names])
+
+    def tax(self, detail: str, payers: Accounts, of: str = "") -> Array:
+        """One tax, by payer."""
+        return self.received(self.tax_account(detail, of), payers)
+
+    def refuse(self, accounts: Accounts, where: NDArray[np.bool_], problem: str) -> None:
+        """Raise if any of `accounts` has the problem."""
+        if where.any():
+            raise ModelError(
+                f"{self.standard.sam.source}: {listed(np.array(accounts.names)[where])}: {problem}. "
+                "Correct the cells or the role, or aggregate the account with another."
+            )
+
+    def _split_margins(self) -> None:
+        """Margins by side. One with no side falls on home sales, imports and exports in proportion to their value."""
+        sellers = self._of_kind("margin") + self.commodities
+        paid = self.block(sellers, self.commodities)
+        used = paid.any(axis=1)
+        self.margins = Accounts(np.array(sellers.names)[used].tolist(), sellers.places[used].tolist())
+        paid = paid[used]
+        direct = self.margins.places[None, :] == self.commodities.places[:, None]
+        services = np.where(direct.any(axis=0), direct, self.block(self.commodities, self.margins))
+        self.refuse(self.margins, services.sum(axis=0) <= 0, "a margin must buy services")
+        self.margin_services = services / services.sum(axis=0)
+
+        self.exports = self.paid(self.commodities, self.world)
+        self.sold_at_home = np.count_nonzero(self._values[self.commodities.places], axis=1) > (self.exports != 0)
+        self.sold_at_home |= self.imports > 0
+        imported = self.imports + self.tariffs
+        self.refuse(self.commodities, self.output + self.imports <= 0, "bought or sold, but neither made nor imported")
+        self.refuse(self.commodities, (self.imports > 0) & (imported <= 0), "the import subsidy exceeds the imports")
+
+        accounts = self.standard.sam.accounts
+        sides = np.array([self.standard.roles[accounts[i]].detail for i in self.margins.places], dtype=str)[:, None]
+        on_exports = paid * ((sides == "export") & (self.exports > 0) | ~self.sold_at_home)
+        self.import_margins = paid * ((sides == "import") & (self.imports > 0))
+        self._home_margins = paid * ((sides == "domestic") & self.sold_at_home)
+        general = paid - on_exports - self.import_margins - self._home_margins
+        export_share = (self.exports - self.export_taxes - on_exports.sum(axis=0)) / (
+            self.output + imported + general.sum(axis=0)
+        )
+        self.export_margins = on_exports + general * np.clip(export_share, 0, 1)
+        self._unplaced_margins = paid - self.export_margins - self.import_margins - self._home_margins
+
+    def _split_exports(self) -> None:
+        """Exports beyond home output are re-exports: then home output is exported at the rate of all supply."""
+        earned = self.exports - self.export_taxes - self.export_margins.sum(axis=0)
+        self.refuse(self.commodities, (self.exports > 0) & (earned <= 0), "taxes and margins use up all of the exports")
+        imported, noise = self.imports + self.tariffs, 1e-9 * self.output
+        left = self.output - earned
+        again = self.sold_at_home & ((left < -noise) | ((left <= noise) & (self.imports <= 0)))
+        own = np.where(again, self.output * np.minimum(earned / (self.output + imported), 0.9), earned)
+        kept = np.divide(own, earned, out=np.ones_like(own), where=again)
+        unplaced = self._unplaced_margins + self.export_margins * (1 - kept)
+        self.export_margins = self.export_margins * kept
+        own_exports = np.where(again, own + self.export_taxes + self.export_margins.sum(axis=0), self.exports)
+        self.re_exports, self.exports, self.export_earnings = self.exports - own_exports, own_exports, own
+        self.home_sales = np.where(self.sold_at_home & (self.output - own > noise), self.output - own, 0.0)
+        if again.any():
+            names = ", ".join(np.array(self.commodities.names)[again])
+            self.notes.append(f"Exports exceed home output, so part of them is held as fixed re-exports: {names}.")
+
+        at_home = np.divide(
+            self.home_sales, self.home_sales + imported, out=np.zeros_like(own), where=self.sold_at_home
+        )
+        self.domestic_margins = self._home_margins * (self.home_sales > 0) + unplaced * at_home
+        self.import_margins = (
+            self.import_margins + self._home_margins * (self.home_sales == 0) + unplaced * (1 - at_home)
+        )
+        self.import_cost = imported + self.import_margins.sum(axis=0)
+        self.domestic_cost = self.home_sales + self.domestic_margins.sum(axis=0)
+        self.supply = self.import_cost + self.domestic_cost + self.sales_taxes
+        self.refuse(self.commodities, self.sold_at_home & (self.supply <= 0), "subsidies exceed the value of sales")

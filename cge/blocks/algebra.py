@@ -1,0 +1,94 @@
+"""The pieces from which the blocks write their equations."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from pyomo.core import Constraint, Expression, exp, log, quicksum
+from pyomo.core.expr.numeric_expr import UnaryFunctionExpression
+from pyomo.mpec import Complementarity
+
+from cge.base_year import Accounts, Array
+from cge.settings import Economy, Elasticities, by_account
+
+Model: TypeAlias = Any  # a Pyomo ConcreteModel
+Term: TypeAlias = Any  # a Pyomo expression
+Relation: TypeAlias = Any  # a Pyomo equation or complementarity pair
+
+#: Stands in for an exponent of 0. With expm1 and log1p, CES at this exponent is Cobb-Douglas to the last digit.
+TINY = 1e-100
+
+
+def define(m: Model, rule: Callable[..., Term], over: Iterable[Hashable] | None = None) -> None:
+    """Add a definition, named after its rule."""
+    _add(m, Expression, rule, over)
+
+
+def require(m: Model, rule: Callable[..., Relation], over: Iterable[Hashable] | None = None) -> None:
+    """Add a family of equations, named after its rule."""
+    _add(m, Constraint, rule, over)
+
+
+def require_either(m: Model, rule: Callable[..., Relation], over: Iterable[Hashable]) -> None:
+    """Add a family of complementarity pairs, named after its rule."""
+    _add(m, Complementarity, rule, over)
+
+
+def _add(m: Model, kind: type, rule: Callable[..., Any], over: Iterable[Hashable] | None) -> None:
+    index = [] if over is None else [list(over)]
+    m.add_component(rule.__name__, kind(*index, rule=rule, doc=rule.__doc__))
+
+
+def firsts(symbol: Any, second: str) -> list[str]:
+    """The first indices that a two-index symbol has with this second one."""
+    return _neighbours(symbol)[1].get(second, [])
+
+
+def seconds(symbol: Any, first: str) -> list[str]:
+    """The second indices that a two-index symbol has with this first one."""
+    return _neighbours(symbol)[0].get(first, [])
+
+
+def _neighbours(symbol: Any) -> tuple[dict[str, list[str]], dict[str, list[str]]]:
+    if not hasattr(symbol, "neighbours"):
+        symbol.neighbours = (defaultdict(list), defaultdict(list))
+        for first, second in symbol:
+            symbol.neighbours[0][first].append(second)
+            symbol.neighbours[1][second].append(first)
+    return symbol.neighbours
+
+
+def entry(symbol: Any, key: Hashable) -> Term:
+    """A sparse symbol's entry, or 0 where it has none."""
+    return symbol[key] if key in symbol else 0
+
+
+def total(terms: Iterable[Term]) -> Term:
+    """The sum, built in one pass."""
+    return quicksum(terms)
+
+
+def ces_price(parts: Sequence[tuple[Term, Term]], elasticity: Term) -> Term:
+    """The unit cost P = (Σ θ p^(1-σ))^(1/(1-σ)) of (share, price) pairs. A negative σ gives a CET unit revenue.
+
+    It is taken about the geometric mean, which keeps it exact at and near σ = 1 and at any price level.
+    """
+    if len(parts) == 1:
+        return parts[0][1]
+    power = UnaryFunctionExpression((1 - elasticity,), "nonzero", lambda x: x + TINY)
+    logs = [(share, log(price)) for share, price in parts]
+    mean = total(share * value for share, value in logs)
+    spread = total(
+        share * UnaryFunctionExpression((power * (value - mean),), "expm1", math.expm1) for share, value in logs
+    )
+    return exp(mean + UnaryFunctionExpression((spread,), "log1p", math.log1p) / power)
+
+
+def elasticities(settings: Economy, name: str, accounts: Accounts, what: str) -> Array:
+    """One of the elasticities, for each account."""
+    given, default = getattr(settings.elasticities, name), Elasticities.model_fields[name].default
+    return np.array(by_account(given, accounts.names, default, f"economy.elasticities.{name}", what), dtype=float)

@@ -1,0 +1,62 @@
+"""Capital accumulation between years."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cge.base_year import Array, BaseYear
+from cge.errors import ModelError
+from cge.settings import Capital, check_names
+from cge.solver.system import System
+
+
+class Accumulation:
+    """K' = (1 - δ) K + share I, with shares in proportion to K (return / base-year return)^allocation.
+
+    Base-year differences in returns are taken as lasting (resource rents, risk), so only changes in them draw capital.
+    """
+
+    def __init__(self, base: BaseYear, system: System, settings: Capital, growth: float) -> None:
+        self._settings = settings
+        types = dict(zip(base.factors.names, base.factor_types, strict=True))
+        markets = [key for key in system.symbols["stock"].keys if types[key[0]] == "capital"]
+        self._stocks = [system.symbols["stock"].at[key] for key in markets]
+        self._prices = [system.symbols["market_price"].at[key] for key in markets]
+        self._investment = system.symbols["investment"].span.start
+        self._invested = float(base.paid(base.commodities, base.savings).sum())
+
+        is_capital = np.array(base.factor_types)[:, None] == "capital"
+        income = np.maximum(base.block(base.factors, base.activities), 0) * is_capital
+        stocks = self._base_stocks(base, income, growth)
+        row, column = ({name: i for i, name in enumerate(group.names)} for group in (base.factors, base.activities))
+        #: Each capital market's base-year stock, in units of GDP.
+        self.base_stocks = np.array([stocks[row[f], column[a]] if a else stocks[row[f]].sum() for f, a in markets])
+
+    def _base_stocks(self, base: BaseYear, income: Array, growth: float) -> Array:
+        given, rate, earned = self._settings.stocks, self._settings.return_rate, income.sum(axis=0)
+        if given and rate:
+            raise ModelError("economy.capital: both stocks and return_rate are given. Remove one of them.")
+        if given:
+            users = [name for name, amount in zip(base.activities.names, earned, strict=True) if amount > 0]
+            check_names(given, users, "economy.capital.stocks", "activities that pay for capital")
+            if missing := [name for name in users if name not in given]:
+                raise ModelError(f"economy.capital.stocks: {missing[0]} pays for capital but has no stock. Add it.")
+            stocks = np.array([given.get(name, 0.0) for name in base.activities.names]) / base.gdp
+            return income * stocks / np.where(earned > 0, earned, 1)
+        if rate or not self._invested or not income.any():
+            return income / (rate or 1.0)
+        # A shrinking economy has no steady stock, so the stock is then at most 100 years of investment.
+        return income / income.sum() * self._invested / max(growth + self._settings.depreciation, 0.01)
+
+    def total(self, points: Array) -> Array:
+        """The whole capital stock at each point, in units of base-year GDP."""
+        return points[:, self._stocks] @ self.base_stocks
+
+    def carry(self, solved: Array, following: Array) -> None:
+        """Write into `following` the stocks that the year of `solved` leaves. With no investment in the SAM they stay."""
+        if not self._stocks or not self._invested:
+            return
+        stocks, returns = solved[self._stocks] * self.base_stocks, solved[self._prices]
+        pull = stocks * np.exp(self._settings.allocation * (returns - returns.max()))
+        added = self._invested * solved[self._investment] * pull / pull.sum()
+        following[self._stocks] = ((1 - self._settings.depreciation) * stocks + added) / self.base_stocks

@@ -1,0 +1,67 @@
+"""Assembles the blocks into one calibration and one Pyomo model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from pyomo.core import ConcreteModel, Param, PositiveReals, Set, Var
+
+from cge.base_year import BaseYear
+from cge.blocks import (
+    aggregates,
+    armington,
+    balances,
+    demand,
+    exports,
+    factors,
+    government,
+    incomes,
+    margins,
+    production,
+    products,
+    purchases,
+    welfare,
+)  # fmt: skip
+from cge.blocks.algebra import Model
+from cge.inputs import Inputs, Table
+from cge.settings import Economy
+
+
+def calibrate(base: BaseYear, settings: Economy, goods: Sequence[str] = (), labour: Sequence[str] = ()) -> Inputs:
+    """Every symbol's base-year value. Programmes may buy `goods` and hire `labour`."""
+    inputs = Inputs()
+    for block in (armington, exports, margins, products, production, factors, demand, incomes, government, balances):
+        block.calibrate(base, settings, inputs)
+    aggregates.calibrate(base, settings, inputs)
+    purchases.calibrate(base, goods, labour, inputs)
+    return inputs
+
+
+def build_model(inputs: Inputs) -> Model:
+    """The mixed complementarity problem, with every variable at its base-year value and none yet fixed."""
+    m = ConcreteModel("cgepi")
+    for name, members in inputs.sets.items():
+        m.add_component(name, Set(initialize=members))
+    for name, entry in (inputs.data | inputs.coefficients).items():
+        m.add_component(name, _declare(Param, entry, mutable=True))
+    for name, entry in (inputs.indices | inputs.levels).items():
+        m.add_component(name, _declare(Var, entry))
+    for name in inputs.indices:
+        for key, variable in m.component(name).items():
+            if (name, key) not in inputs.may_vanish:
+                variable.domain = PositiveReals
+
+    # A block may use the definitions of those before it.
+    for build in (
+        purchases.build, armington.build, exports.build, margins.build, products.build_prices, production.build,
+        factors.build, incomes.build, demand.build, products.build, government.build, balances.build, aggregates.build,
+        welfare.build,
+    ):  # fmt: skip
+        build(m)
+    return m
+
+
+def _declare(kind: type, entry: Table, **options: bool) -> object:
+    if entry.keys == (None,):
+        return kind(initialize=float(entry.values[0]), **options)
+    return kind(entry.keys, initialize=dict(zip(entry.keys, entry.values.tolist(), strict=True)), **options)

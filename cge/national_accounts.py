@@ -1,0 +1,138 @@
+"""A path's results in users' units, with welfare measured against the baseline."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cge.base_year import Array
+from cge.path import Path
+
+#: Items, and values with a row a year and a column an item. A total has the one item "".
+Series = tuple[tuple[str, ...], Array]
+
+
+def national_accounts(path: Path, baseline: Path) -> dict[str, Series]:
+    """Every reported variable. Money is in the SAM's unit, and "real" means at base-year prices."""
+    return (
+        _totals(path) | _sectors(path) | _factors(path) | _households(path) | _welfare(path, baseline) | _checks(path)
+    )
+
+
+def _total(values: Array) -> Series:
+    return ("",), values.reshape(-1, 1)
+
+
+def _totals(path: Path) -> dict[str, Series]:
+    economy = path.economy
+    money = {
+        "gdp": path["gdp"],
+        "gdp_real": path["real_gdp"],
+        "private_consumption_real": path["real_consumption"].sum(axis=1),
+        "government_consumption_real": path["real_government"],
+        "investment_real": path["real_investment"],
+        "stock_change_real": path["stock_change"].sum(axis=1),
+        "exports_real": path["real_exports"],
+        "imports_real": path["real_imports"],
+        "tax_revenue": path["tax_revenue"],
+        "government_revenue": path["government_revenue"],
+        "government_saving": path["budget_surplus"],
+        "foreign_saving": path["foreign_saving"] * path["exchange_rate"],
+        "capital_stock": path.capital.total(path.points),
+    }
+    weights = economy.inputs.coefficients["domestic_weight"].values
+    domestic_prices = path["domestic_price"] @ weights if weights.any() else path["cpi"][:, 0]
+    indices = {name: path[name] for name in ("exchange_rate", "cpi", "productivity")}
+    indices["real_exchange_rate"] = path["exchange_rate"][:, 0] / domestic_prices
+    in_money = {name: _total(values * economy.base.gdp) for name, values in money.items()}
+    return in_money | {name: _total(values) for name, values in indices.items()}
+
+
+def _sectors(path: Path) -> dict[str, Series]:
+    coefficients, gdp = path.economy.inputs.coefficients, path.economy.base.gdp
+    volumes = {
+        "activity_output": ("activity_level", "base_revenue"),
+        "value_added_real": ("value_added", "base_value_added"),
+        "commodity_imports": ("imports", "base_imports"),
+        "commodity_exports": ("exports", "base_exports"),
+    }
+    series = {
+        name: (path.keys(index), path[index] * coefficients[base].values * gdp)
+        for name, (index, base) in volumes.items()
+    }
+    return series | {
+        "activity_price": (path.keys("activity_price"), path["activity_price"]),
+        "commodity_price": (path.keys("price"), path["price"]),
+    }
+
+
+def _factors(path: Path) -> dict[str, Series]:
+    """Labour is in persons where employment is given, and otherwise in money at base-year wages."""
+    economy, factors = path.economy, path.keys("factor_price")
+    types = dict(zip(economy.base.factors.names, economy.base.factor_types, strict=True))
+    persons, bills = economy.settings.employment, economy.inputs.coefficients["base_wage_bill"].values
+    units = np.array(
+        [
+            sum(persons[f].values()) if f in persons else bill * economy.base.gdp
+            for f, bill in zip(factors, bills, strict=True)
+        ]
+    )
+    labour = np.array([types[f] == "labour" for f in factors])
+    names = tuple(f for f in factors if types[f] == "labour")
+    idle = 1 - path["employment"] / path["available"]
+    series = {
+        "factor_price": (factors, path["factor_price"]),
+        "factor_income": (path.keys("factor_income"), path["factor_income"] * economy.base.gdp),
+        "labour_supply": (names, (path["available"] * units)[:, labour]),
+        "employment": (names, (path["employment"] * units)[:, labour]),
+        "unemployment_rate": (factors, np.where(np.abs(idle) < 1e-9, 0.0, idle)),
+    }
+    if labour.any() and path.capital.base_stocks.size:
+        weights = units if set(names) <= set(persons) else bills
+        intensity = path.capital.total(path.points) / (path["employment"] * weights)[:, labour].sum(axis=1)
+        series["capital_labour_ratio"] = _total(intensity * weights[labour].sum() / path.capital.base_stocks.sum())
+    return series
+
+
+def _consumers(path: Path) -> tuple[str, ...]:
+    households = set(path.economy.base.households.names)
+    return tuple(name for name in path.keys("spare_money") if name in households)
+
+
+def _households(path: Path) -> dict[str, Series]:
+    households, consumers, gdp = path.economy.base.households.names, _consumers(path), path.economy.base.gdp
+    disposable, population = path.select("disposable_income", households) * gdp, path.select("population", households)
+    series = {
+        "household_income": (households, path.select("income", households) * gdp),
+        "disposable_income": (households, disposable),
+        "disposable_income_per_capita": (households, disposable / population),
+        "household_population": (households, population),
+        "consumption_real": (consumers, path.select("real_consumption", consumers) * gdp),
+        "direct_tax_rate": (path.keys("direct_tax"), path["direct_tax"]),
+        "saving_rate": (path.keys("propensity_to_save"), path["propensity_to_save"]),
+    }
+    return series | {"subsistence_met": (path.keys("needs_met"), np.minimum(path["needs_met"].round(9), 1))}
+
+
+def _welfare(path: Path, baseline: Path) -> dict[str, Series]:
+    """EV = e(p0, u1) - e(p0, u0) and CV = e(p1, u1) - e(p1, u0), where e = Σ p γ heads + u Π p^β.
+
+    Both count everyone alive in each run. The per capita EV compares the average member, at base-year numbers.
+    """
+    consumers = _consumers(path)
+
+    def cost(prices: Path, living: Path) -> Array:
+        utility = living.select("spare_money", consumers) / living.select("marginal_price", consumers)
+        needs = living.select("heads_fed", consumers) * prices.select("subsistence_cost", consumers)
+        return (needs + utility * prices.select("marginal_price", consumers)) * path.economy.base.gdp
+
+    after, before = cost(baseline, path), cost(baseline, baseline)
+    each = after / path.select("population", consumers) - before / baseline.select("population", consumers)
+    return {
+        "equivalent_variation": (consumers, after - before),
+        "equivalent_variation_per_capita": (consumers, each),
+        "compensating_variation": (consumers, cost(path, path) - cost(path, baseline)),
+    }
+
+
+def _checks(path: Path) -> dict[str, Series]:
+    return {"walras": _total(path["walras"]), "sam_imbalance": _total(path.imbalances())}

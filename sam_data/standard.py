@@ -1,0 +1,233 @@
+"""Rearranges a balanced SAM, in whatever convention it came, into the one layout that the model reads.
+
+Every step keeps every account balanced, and logs what it changed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from sam_data.errors import DataError
+from sam_data.ledger import Ledger
+from sam_data.sam import Kind, Role, Sam
+from sam_data.standard_taxes import collect_taxes, place_trade_taxes
+from sam_data.wording import listed
+
+_INSTITUTIONS: tuple[Kind, ...] = ("household", "enterprise")
+_SINGLE: tuple[Kind, ...] = ("government", "savings", "stocks", "world")
+
+#: Whom each kind of account may pay in the standard layout.
+PAYS: Mapping[Kind, tuple[Kind, ...]] = {
+    "activity": ("commodity", "factor", "tax"),
+    "commodity": ("activity", "commodity", "margin", "tax", "world"),
+    "margin": ("commodity",),
+    "factor": (*_INSTITUTIONS, "tax", "government", "savings", "world"),
+    "household": ("activity", "commodity", *_INSTITUTIONS, "tax", "government", "savings", "world"),
+    "enterprise": ("commodity", *_INSTITUTIONS, "tax", "government", "savings", "world"),
+    "tax": ("government",),
+    "government": ("commodity", *_INSTITUTIONS, "savings", "world"),
+    "savings": ("commodity", "factor", *_INSTITUTIONS, "government", "stocks", "world"),
+    "stocks": ("commodity",),
+    "world": ("commodity", "factor", *_INSTITUTIONS, "government", "savings"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class StandardSam:
+    """A SAM whose cells all fit `PAYS`, with one account for each tax and each of `_SINGLE`, empty if need be.
+
+    `shown` gives the user's name for a commodity that was split from an activity of that name.
+    """
+
+    sam: Sam
+    roles: Mapping[str, Role]
+    shown: Mapping[str, str]
+
+
+def standardise(sam: Sam, roles: Mapping[str, Role]) -> StandardSam:
+    """The SAM in the standard layout, with each rearrangement added to its notes."""
+    book = Ledger(sam, roles)
+    for step in (
+        _drop_idle_entries, _merge_single_accounts, _turn_negative_margins, _fold_trade_accounts, _split_sectors,
+        _route_activity_sales, _route_activity_costs, _route_direct_hiring, _route_margin_purchases, _route_stocks,
+        _turn_negative_supplies, collect_taxes, place_trade_taxes,
+    ):  # fmt: skip
+        step(book)
+    _refuse_the_rest(book, sam.source)
+    kept = [i for i in range(len(book.names)) if i not in book.closed]
+    names = tuple(book.names[i] for i in kept)
+    arranged = Sam(names, book.values[np.ix_(kept, kept)], sam.labels, sam.source, sam.notes + book.notes)
+    return StandardSam(arranged, {book.names[i]: book.roles[i] for i in kept}, book.shown)
+
+
+def _drop_idle_entries(book: Ledger) -> None:
+    for account in np.flatnonzero(book.values.diagonal()):
+        if book.roles[account].kind != "activity":  # an activity's use of its own product is a real input
+            book.take(account, account)
+            book.log("Left out what an account pays to itself", account)
+    for account in np.flatnonzero(~book.values.any(axis=0) & ~book.values.any(axis=1)):
+        book.close(account)
+        book.log("Left out empty accounts", account)
+
+
+def _merge_single_accounts(book: Ledger) -> None:
+    for kind in _SINGLE:
+        first, *others = book.of_kind(kind) or [book.add(kind, Role(kind))]
+        for other in others:
+            book.merge(other, first)
+            book.log(f"Merged into {book.names[first]}", other)
+
+
+def _turn_negative_margins(book: Ledger) -> None:
+    """Supply tables enter the trade services as negatives in the margin's row, and leave its column empty."""
+    for margin in book.of_kind("margin"):
+        if not book.values[:, margin].any():
+            for _, service in book.cells([margin], book.of_kind("commodity")):
+                if book.values[margin, service] < 0:
+                    book.reverse(margin, service)
+                    book.log("Read a negative margin as the service that supplies the margin", margin, service)
+
+
+def _buy_margin_services(book: Ledger, margin: int, payer: int, buyer: int) -> None:
+    """Replace `payer`'s payment to a margin account with `buyer`'s purchase of the services behind it."""
+    services = book.values[:, margin] * book.take(margin, payer) / book.values[:, margin].sum()
+    book.values[:, margin] -= services
+    book.values[:, buyer] += services
+    book.values[np.abs(book.values[:, margin]) <= 1e-13 * np.abs(services), margin] = 0.0
+    if not book.values[margin].any():
+        book.close(margin)
+
+
+def _fold_trade_accounts(book: Ledger) -> None:
+    """A separate export or import account joins its commodity, and its taxes and margins keep their side."""
+    for account in book.of_kind("commodity"):
+        side, of = book.roles[account].detail, book.roles[account].of
+        if not side or not of or book.names.index(of) in book.closed:
+            continue
+        commodity = book.names.index(of)
+        for collector, _ in book.cells(book.of_kind("tax", "government"), [account]):
+            tax = book.account(f"{side} tax", Role("tax", side))
+            if collector != tax:
+                book.route(collector, account, tax)
+        for seller, _ in book.cells(book.of_kind("commodity", "margin"), [account]):
+            if seller == commodity or book.roles[seller] == Role("margin", side):
+                continue
+            margin = book.add(f"{side} margin on {of}", Role("margin", side))
+            if book.roles[seller].kind == "commodity":
+                book.route(seller, account, margin)
+            else:
+                book.values[margin, account] = book.values[seller, account]
+                _buy_margin_services(book, seller, account, margin)
+        book.merge(account, commodity)
+        book.log(f"Merged separate {side} accounts into their commodities", account)
+
+
+def _split_sectors(book: Ledger) -> None:
+    """An activity that makes no commodity sells directly. It gets a commodity, which takes over its trade."""
+    commodities = book.of_kind("commodity")
+    on_products = [i for i in book.of_kind("tax") if book.roles[i].detail in ("import", "export", "sales")]
+    for sector in book.of_kind("activity"):
+        if book.values[sector, commodities].any():
+            continue
+        product = book.add(f"{book.names[sector]} (commodity)", Role("commodity"))
+        book.shown[book.names[product]] = book.names[sector]
+        for _, buyer in book.cells([sector], [i for i in range(len(book.names)) if book.roles[i].kind != "tax"]):
+            book.values[product, buyer] = book.take(sector, buyer)
+        for receiver in on_products + book.of_kind("margin", "world"):
+            book.values[receiver, product] = book.take(receiver, sector)
+        output = book.values[:, sector].sum() - book.values[sector].sum()
+        book.values[sector, product] = output
+        if not book.values[:, sector].any():
+            book.close(sector)
+        book.log("Split into an activity and a commodity", sector)
+
+
+def _route_activity_sales(book: Ledger) -> None:
+    """Only households buy from activities. Any other buyer takes the activity's products in proportion."""
+    commodities = book.of_kind("commodity")
+    buyers = book.of_kind("activity", "margin", "enterprise", "savings", "stocks", "world", "household")
+    for activity, buyer in book.cells(book.of_kind("activity"), buyers):
+        if book.roles[buyer].kind == "household" and book.values[activity, buyer] > 0:
+            continue
+        made = np.maximum(book.values[activity, commodities], 0)
+        sold = book.take(activity, buyer) * made / made.sum()
+        book.values[activity, commodities] += sold
+        book.values[commodities, buyer] += sold
+        book.log("Passed an activity's direct sales through its commodities", activity, buyer)
+
+
+def _route_activity_costs(book: Ledger) -> None:
+    activities = book.of_kind("activity")
+    if direct := book.cells([book.only("world")], activities):
+        inputs = book.add("imported inputs", Role("commodity"))
+        for cell in direct:
+            book.route(*cell, inputs)
+            book.log(f"Passed activities' own imports through the new commodity '{book.names[inputs]}'", *cell)
+    if direct := book.cells(book.of_kind(*_INSTITUTIONS, "savings"), activities):
+        surplus = book.add("operating surplus", Role("factor", "capital"))
+        for cell in direct:
+            book.route(*cell, surplus)
+            book.log(f"Passed activities' payments to owners through the new factor '{book.names[surplus]}'", *cell)
+
+
+def _route_direct_hiring(book: Ledger) -> None:
+    """An institution that pays factors produces a service for itself."""
+    for employer in book.of_kind(*_INSTITUTIONS, "government"):
+        if wages := book.cells(book.of_kind("factor"), [employer]):
+            service = book.add(f"{book.names[employer]} services", Role("commodity"))
+            activity = book.add(f"{book.names[employer]} production", Role("activity"))
+            for cell in wages:
+                book.route(*cell, service, activity)
+                book.log("Passed an institution's hiring through a new activity and commodity", *cell)
+
+
+def _route_margin_purchases(book: Ledger) -> None:
+    others = [i for i in range(len(book.names)) if book.roles[i].kind != "commodity"]
+    for margin, payer in book.cells(book.of_kind("margin"), others):
+        book.log("Read a payment to a margin account as a purchase of its services", margin, payer)
+        _buy_margin_services(book, margin, payer, payer)
+
+
+def _route_stocks(book: Ledger) -> None:
+    """Stock changes are financed from saving and buy only commodities."""
+    savings, stocks = book.only("savings"), book.only("stocks")
+    others = book.of_kind(*_INSTITUTIONS, "factor", "tax", "government", "world")
+    for cell in book.cells([stocks], others) + book.cells(others, [stocks]):
+        book.route(*cell, savings)
+        book.log("Passed a payment to or from stocks through saving", *cell)
+    if book.values[savings, stocks]:
+        book.reverse(savings, stocks)
+
+
+def _turn_negative_supplies(book: Ledger) -> None:
+    world, commodities, activities = [book.only("world")], book.of_kind("commodity"), book.of_kind("activity")
+    for what, cells in (
+        ("Read negative imports as exports", book.cells(world, commodities)),
+        ("Read negative exports as imports", book.cells(commodities, world)),
+        ("Read negative output as an input", book.cells(activities, commodities)),
+    ):
+        for cell in cells:
+            if book.values[cell] < 0:
+                book.reverse(*cell)
+                book.log(what, *cell)
+
+
+def _refuse_the_rest(book: Ledger, source: str) -> None:
+    problems = []
+    for payer_kind, allowed in PAYS.items():
+        for row, column in book.cells(book.of_kind(*(set(PAYS) - set(allowed))), book.of_kind(payer_kind)):
+            problems.append(
+                f"  {book.names[column]} ({payer_kind}) pays {book.names[row]} ({book.roles[row].kind}) "
+                f"{book.values[row, column]:,.6g}"
+            )
+    if problems:
+        raise DataError(
+            f"{source}: the model has no place for {len(problems)} of the cells\n" + "\n".join(problems) + "\n"
+            "Correct the accounts' roles in a roles table, or move these payments in the SAM."
+        )
+    needed: tuple[Kind, ...] = ("activity", "factor", "household")
+    if missing := [kind for kind in needed if not book.of_kind(kind)]:
+        raise DataError(f"{source}: no account has the role {listed(missing)}. Name one in a roles table.")
