@@ -16,6 +16,18 @@ from epi.interface import Intervention
 PUPILS, ADULTS = slice(12, 18), slice(15, None)
 
 
+def refuse_unhandled(
+    interventions: Iterable[Intervention], engine: str, handles: Collection[str], groups: Collection[str] = ()
+) -> None:
+    """Raise for a kind that the engine lacks, or a target that is not one of its groups."""
+    for item in interventions:
+        if item.kind not in handles or not set(item.target) <= set(groups):
+            raise EpidemicError(
+                f"Programme '{item.name}': the {engine} engine takes only {', '.join(sorted(handles))}, aimed at "
+                f"{', '.join(groups) or 'no group'}. Change the programme or the engine."
+            )
+
+
 def of_kind(interventions: Iterable[Intervention], kind: str) -> Intervention | None:
     """The year's intervention of a kind, for an engine with no groups to tell several apart."""
     found = [item for item in interventions if item.kind == kind]

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
+from scipy.special import gamma, gammaincc
 
 from epi.age_structured.parameters import AgeStructuredParameters
 from epi.base import BundledEngine, Prior
@@ -27,7 +28,7 @@ from epi.course import BEHAVIOUR_PRIORS, Course
 from epi.demography import AGES, Array, Demography
 from epi.interface import Intervention, Outcome, Signals
 from epi.seeding import seed
-from epi.treatment import ADULTS, of_kind, risk_multiplier
+from epi.treatment import ADULTS, of_kind, refuse_unhandled, risk_multiplier
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,10 +74,11 @@ class AgeStructuredEngine(BundledEngine[AgeStructuredParameters]):
         return own | (BEHAVIOUR_PRIORS if self.parameters.behaviour_change else {})
 
     def _relative_risk(self, per_year: int) -> Array:
-        """Each cell's mean of γ(a) over its peak: x exp(1 − x), where x runs from 0 at age 15 to 1 at the peak."""
-        rise = self.parameters.peak_risk_age - ADULTS.start
+        """Each cell's mean of γ(a) over its peak: (x exp(1 − x))^k, where x is 0 at age 15 and 1 at the peak."""
+        rise, shape = self.parameters.peak_risk_age - ADULTS.start, self.parameters.risk_shape
         edges = np.maximum(np.arange(AGES * per_year + 1) / per_year - ADULTS.start, 0) / rise
-        return np.diff(-(1 + edges) * np.exp(1 - edges)) * rise * per_year
+        area = rise * np.exp(shape) * gamma(shape + 1) / shape ** (shape + 1)
+        return -np.diff(gammaincc(shape + 1, shape * edges)) * area * per_year
 
     def hazard(self, people: Array, course: Course) -> Array:
         """γ(a) P(a), where P is the infectious share of the partners of each age (equations 12 and 13)."""
@@ -112,6 +114,7 @@ class AgeStructuredEngine(BundledEngine[AgeStructuredParameters]):
     def step(
         self, state: State, year: int, interventions: Sequence[Intervention], signals: Signals
     ) -> tuple[State, Outcome]:
+        refuse_unhandled(interventions, self.name, self.handles)
         cohorts, course = self.cohorts, self._course
         art, vaccine = of_kind(interventions, "art"), of_kind(interventions, "vaccine")
         waning = vaccine.waning if vaccine else state.waning

@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 from epi.course import Course, CourseParameters, Stage
-from epi.provenance import assumed, published
+from epi.provenance import assumed, fitted, published
 
 _ALMEDER = "Almeder et al. (2004)"
+_SURVEY = "best of a coarse grid against prevalence by age in the 2004 Botswana AIDS Impact Survey"
 _LOST = "a prior; the paper shows it only in a figure"
 
 
@@ -20,9 +21,8 @@ class AgeStructuredParameters(CourseParameters):
 
     initial_prevalence: float = assumed(0.1, _LOST, ge=0, le=0.9)
     peak_risk: float = assumed(0.4, f"the highest γ(a); {_LOST}", ge=0, le=20)
-    peak_risk_age: float = assumed(
-        24.0, "gives a mean age at infection within the 25-35 of African cohorts (ALPHA network)", ge=16, le=60
-    )
+    peak_risk_age: float = fitted(20.0, _SURVEY, ge=16, le=60)
+    risk_shape: float = fitted(0.2, f"k, the narrowness of γ(a); {_SURVEY}", ge=0.01, le=10)
     born_safe: float = published(0.1, f"α, {_ALMEDER}", ge=0, lt=1)
     safe_activity: float = published(0.5, f"η_N, {_ALMEDER}", ge=0)
     aids_activity: float = published(0.5, f"η_A, {_ALMEDER}", ge=0)
@@ -56,4 +56,6 @@ class AgeStructuredParameters(CourseParameters):
 
 
 #: The paper's case, before its lost risk and initial state are fitted. Its risk rises steeply, so steps are finer.
-PAPER = AgeStructuredParameters(stages=False, behaviour_change=False, births_infected=0.5, steps_per_year=3)
+PAPER = AgeStructuredParameters(
+    stages=False, behaviour_change=False, births_infected=0.5, risk_shape=1, peak_risk_age=24, steps_per_year=3
+)

@@ -16,7 +16,7 @@ from epi.interface import Intervention, Outcome, Signals
 from epi.programmes import DEFAULTS
 from epi.risk_group.parameters import Group, RiskGroupParameters
 from epi.seeding import seed
-from epi.treatment import of_kind, risk_multiplier
+from epi.treatment import of_kind, refuse_unhandled, risk_multiplier
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +92,7 @@ class RiskGroupEngine(BundledEngine[RiskGroupParameters]):
     def step(
         self, state: State, year: int, interventions: Sequence[Intervention], signals: Signals
     ) -> tuple[State, Outcome]:
+        refuse_unhandled(interventions, self.name, self.handles, self.groups)
         state, flows, reached = self._year(state, year - 1, interventions)
         return state, self._outcome(state, Flows.total(flows), reached)
 

@@ -11,7 +11,7 @@ from epi.age_structured import AgeStructuredEngine
 from epi.demography import bundled_demography, bundled_table
 from epi.errors import EpidemicError
 from epi.fitting import fit
-from epi.interface import Ratios, Signals
+from epi.interface import Intervention, Ratios, Signals
 from epi.programmes import Programme
 from epi.risk_group import RiskGroupEngine
 from epi.run import active, run_outcomes, simulate
@@ -128,6 +128,14 @@ def test_each_adult_is_vaccinated_once(engine):
     assert first.reached["v"] == pytest.approx(0.5 * DEMOGRAPHY.people[:, 15:].sum())
     assert second.reached["v"] == pytest.approx(0.5 * DEMOGRAPHY.people[:, 14].sum(), rel=0.01)
     assert before.reached == {}
+
+
+@pytest.mark.parametrize(
+    "item", [Intervention("x", "cash-transfer", 1, 1), Intervention("x", "std", 1, 1, ("miners",))]
+)
+def test_what_cannot_be_represented_is_refused(engine, item):
+    with pytest.raises(EpidemicError, match="Programme 'x'"):
+        engine.step(engine.start(1993)[0], 1994, [item], Signals())
 
 
 def test_a_prevalence_that_too_few_are_at_risk_of_is_refused():
