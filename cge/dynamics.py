@@ -94,6 +94,10 @@ class Chain:
         """A symbol's values in the last solved year, with money in units of base-year GDP."""
         return self._reported[-1][self.economy.system.reported[name].span]
 
+    def value(self, name: str, key: str) -> float:
+        """One entry of a symbol in the last solved year."""
+        return float(self._reported[-1][self.economy.system.reported[name].at[key]])
+
     def _check_admissible(self, place: str) -> None:
         """Refuse a solution of the equations that is no economy."""
         symbols, cause = self.economy.system.reported, None

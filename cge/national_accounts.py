@@ -14,16 +14,25 @@ Series = tuple[tuple[str, ...], Array]
 def national_accounts(path: Path, baseline: Path) -> dict[str, Series]:
     """Every reported variable. Money is in the SAM's unit, and "real" means at base-year prices."""
     return (
-        _totals(path) | _sectors(path) | _factors(path) | _households(path) | _welfare(path, baseline) | _checks(path)
+        _totals(path, baseline)
+        | _sectors(path)
+        | _factors(path)
+        | _households(path)
+        | _welfare(path, baseline)
+        | _checks(path)
     )
 
 
-def _total(values: Array) -> Series:
+def total(values: Array) -> Series:
+    """A variable that has no items."""
     return ("",), values.reshape(-1, 1)
 
 
-def _totals(path: Path) -> dict[str, Series]:
+def _totals(path: Path, baseline: Path) -> dict[str, Series]:
     economy = path.economy
+    sales = economy.inputs.coefficients["base_supply"].values * path["price"] * path["supply"]
+    from_rates = ((path["direct_tax"] - baseline["direct_tax"]) * path["income"]).sum(axis=1)
+    from_rates += ((path["sales_tax"] - baseline["sales_tax"]) * sales).sum(axis=1)
     money = {
         "gdp": path["gdp"],
         "gdp_real": path["real_gdp"],
@@ -34,6 +43,7 @@ def _totals(path: Path) -> dict[str, Series]:
         "exports_real": path["real_exports"],
         "imports_real": path["real_imports"],
         "tax_revenue": path["tax_revenue"],
+        "tax_revenue_at_baseline_rates": path["tax_revenue"][:, 0] - from_rates,
         "government_revenue": path["government_revenue"],
         "government_saving": path["budget_surplus"],
         "foreign_saving": path["foreign_saving"] * path["exchange_rate"],
@@ -43,8 +53,8 @@ def _totals(path: Path) -> dict[str, Series]:
     domestic_prices = path["domestic_price"] @ weights if weights.any() else path["cpi"][:, 0]
     indices = {name: path[name] for name in ("exchange_rate", "cpi", "productivity")}
     indices["real_exchange_rate"] = path["exchange_rate"][:, 0] / domestic_prices
-    in_money = {name: _total(values * economy.base.gdp) for name, values in money.items()}
-    return in_money | {name: _total(values) for name, values in indices.items()}
+    in_money = {name: total(values * economy.base.gdp) for name, values in money.items()}
+    return in_money | {name: total(values) for name, values in indices.items()}
 
 
 def _sectors(path: Path) -> dict[str, Series]:
@@ -89,7 +99,7 @@ def _factors(path: Path) -> dict[str, Series]:
     if labour.any() and path.capital.base_stocks.size:
         weights = units if set(names) <= set(persons) else bills
         intensity = path.capital.total(path.points) / (path["employment"] * weights)[:, labour].sum(axis=1)
-        series["capital_labour_ratio"] = _total(intensity * weights[labour].sum() / path.capital.base_stocks.sum())
+        series["capital_labour_ratio"] = total(intensity * weights[labour].sum() / path.capital.base_stocks.sum())
     return series
 
 
@@ -135,4 +145,4 @@ def _welfare(path: Path, baseline: Path) -> dict[str, Series]:
 
 
 def _checks(path: Path) -> dict[str, Series]:
-    return {"walras": _total(path["walras"]), "sam_imbalance": _total(path.imbalances())}
+    return {"walras": total(path["walras"]), "sam_imbalance": total(path.imbalances())}

@@ -1,1 +1,29 @@
-"""Epidemic engines, programmes and fitting."""
+"""Epidemic engines, programmes and fitting. It knows no economy, and can be used alone."""
+
+from epi.demography import Demography, bundled_demography
+from epi.errors import EpidemicError
+from epi.findings import Findings
+from epi.fitting import Fit, fit
+from epi.interface import Engine, Intervention, Outcome, Ratios, Signals
+from epi.programmes import Programme
+from epi.registry import ENGINES, build_engine, paper_findings
+from epi.run import simulate
+
+__all__ = [
+    "ENGINES",
+    "Demography",
+    "Engine",
+    "EpidemicError",
+    "Findings",
+    "Fit",
+    "Intervention",
+    "Outcome",
+    "Programme",
+    "Ratios",
+    "Signals",
+    "build_engine",
+    "bundled_demography",
+    "fit",
+    "paper_findings",
+    "simulate",
+]

@@ -101,9 +101,14 @@ def bundled_table(path: str) -> pd.DataFrame:
         return pd.read_csv(text)
 
 
+def bundled_names(folder: str) -> list[str]:
+    """The tables or countries in a folder under `epi/data`."""
+    return sorted(entry.name.removesuffix(".csv") for entry in (files("epi") / "data" / folder).iterdir())
+
+
 def bundled_demography(country: str, year: int) -> Demography:
     """The demography of a country under `epi/data/demography`."""
-    known = sorted(folder.name for folder in (files("epi") / "data" / "demography").iterdir() if folder.is_dir())
+    known = bundled_names("demography")
     if country not in known:
         raise EpidemicError(f"There is no bundled demography '{country}'. Use {', '.join(known)}, or give your tables.")
     people, mortality, fertility = (

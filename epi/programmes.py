@@ -78,11 +78,11 @@ DEFAULTS: Mapping[Kind, _Defaults] = {
         Split(health=0.25, drugs=0.6, labour=0.15),
     ),
     "cash-transfer": _Defaults(
-        "person-year", 0.1, "assumed: the rise in a covered household's budget", 50.0, 2004,
+        "person-year", 0.1, "assumed: income added, as a share of base-year income per head", 50.0, 2004,
         "assumed: about a tenth of a poor household's income per head", Split(cash=1.0),
     ),
     "health-subsidy": _Defaults(
-        "person-year", 0.5, "assumed: the share of a covered household's health costs that is paid", 25.0, 2004,
+        "person-year", 0.05, "assumed: health spending added, as a share of base-year income per head", 25.0, 2004,
         "assumed: half of basic care", Split(health=1.0),
     ),
 }  # fmt: skip

@@ -1,8 +1,8 @@
 """The routes engine: HIV by route of transmission (Team 787, 2006)."""
 
 from epi.routes.countries import country_engine
-from epi.routes.engine import Routes
+from epi.routes.engine import RoutesEngine
 from epi.routes.experiments import findings
 from epi.routes.parameters import RoutesParameters, country_names
 
-__all__ = ["Routes", "RoutesParameters", "country_engine", "country_names", "findings"]
+__all__ = ["RoutesEngine", "RoutesParameters", "country_engine", "country_names", "findings"]

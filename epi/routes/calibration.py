@@ -8,7 +8,7 @@ import pandas as pd
 from epi.demography import Array, bundled_table
 from epi.fitting import Problem
 from epi.routes.countries import country_engine, project
-from epi.routes.engine import Routes
+from epi.routes.engine import RoutesEngine
 from epi.routes.parameters import RoutesParameters, country_settings
 from epi.run import simulate
 
@@ -30,7 +30,7 @@ def fit_country(country: str) -> dict[str, float]:
     names = [name for name, row in country_settings(country).items() if row.status == "fitted"]
     engine = country_engine(country, **{name: getattr(RoutesParameters(), name) for name in names})
 
-    def misfit(trial: Routes) -> Array:
+    def misfit(trial: RoutesEngine) -> Array:
         run = project(trial, last=rows["year"].max())
         return np.log([run.at[row.year, row.measure] / row.value for row in rows.itertuples()]) / TARGET_ERROR
 
@@ -44,13 +44,13 @@ def antenatal_surveys() -> pd.Series:
     return bundled_table("routes/south_africa_antenatal.csv").set_index("year")["prevalence"]
 
 
-def fit_antenatal() -> Routes:
+def fit_antenatal() -> RoutesEngine:
     """The paper's three changes, fitted to the surveys: shorter survival, a higher risk and rising condom use."""
     first, last = ANTENATAL_YEARS
     surveys, usual = antenatal_surveys().loc[first:last], RoutesParameters()
     engine = country_engine(ANTENATAL_COUNTRY, survival_years=ANTENATAL_SURVIVAL, condom_use=usual.condom_use)
 
-    def misfit(trial: Routes) -> Array:
+    def misfit(trial: RoutesEngine) -> Array:
         return (simulate(trial, first, last)["antenatal_prevalence"] - surveys).to_numpy() / SURVEY_ERROR
 
     return Problem(engine, engine.priors(), misfit).solve().engine  # type: ignore[return-value]

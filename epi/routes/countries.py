@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from epi.programmes import Programme
-from epi.routes.engine import Routes
+from epi.routes.engine import RoutesEngine
 from epi.routes.parameters import RoutesParameters, country_settings
 from epi.routes.transmission import ROUTES
 from epi.run import simulate
@@ -20,12 +20,12 @@ TREATMENT_YEAR, ART_EFFICACY = 2015, 0.75
 ART_COVERAGE, ART_PROGRESSION = 0.3, 0.5
 
 
-def country_engine(country: str, **changes: Any) -> Routes:
+def country_engine(country: str, **changes: Any) -> RoutesEngine:
     """A country as the paper has it, to be run from 2000: a fixed number of births, and the ART of 2006."""
     settings = country_settings(country)
     demography = stable_demography(settings["population"].value, settings["life_expectancy"].value)
     given = {"country": country, "fixed_births": True, "art_progression": ART_PROGRESSION} | changes
-    return Routes(demography, RoutesParameters.model_validate(given))
+    return RoutesEngine(demography, RoutesParameters.model_validate(given))
 
 
 def programme(kind: str, **settings: Any) -> dict[str, Programme]:
@@ -43,7 +43,7 @@ def scenarios(country: str) -> dict[str, dict[str, Programme]]:
     }
 
 
-def project(engine: Routes, programmes: dict[str, Programme] | None = None, last: int = LAST_YEAR) -> pd.DataFrame:
+def project(engine: RoutesEngine, programmes: dict[str, Programme] | None = None, last: int = LAST_YEAR) -> pd.DataFrame:
     """A run from 2000, with each route's share of adults' new infections."""
     table = simulate(engine, FIRST_YEAR, last, programmes)
     routes = table[[f"infections_{route}" for route in ROUTES]].set_axis(ROUTES, axis=1)

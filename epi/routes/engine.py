@@ -46,7 +46,7 @@ class Flows:
     other_deaths: float
 
 
-class Routes(BundledEngine[RoutesParameters]):
+class RoutesEngine(BundledEngine[RoutesParameters]):
     """HIV spread by heterosexual sex, sex between men, shared needles and birth."""
 
     name = "routes"

@@ -8,7 +8,7 @@ from epi.base import Prior
 from epi.demography import bundled_table
 from epi.fitting import Problem
 from epi.run import run_outcomes
-from epi.system_dynamics.engine import SystemDynamics
+from epi.system_dynamics.engine import SystemDynamicsEngine
 from epi.system_dynamics.parameters import SystemDynamicsParameters
 from epi.world3 import stable_demography
 
@@ -27,12 +27,12 @@ def country() -> dict[str, float]:
     return bundled_table("system_dynamics/country.csv").set_index("setting")["value"].to_dict()
 
 
-def paper_engine(**changes: Any) -> SystemDynamics:
+def paper_engine(**changes: Any) -> SystemDynamicsEngine:
     """The paper's representative Southern African country, to be run from 1980."""
     facts = country()
     fertility = {FIRST_YEAR: facts["first_fertility"], LAST_YEAR: facts["last_fertility"]}
     given = {"initial_prevalence": FIRST_PREVALENCE, "prevention_delay": PREVENTION_YEAR - FIRST_YEAR} | changes
-    return SystemDynamics(
+    return SystemDynamicsEngine(
         stable_demography(facts["population"], facts["life_expectancy"], fertility),
         SystemDynamicsParameters.model_validate(given),
     )
@@ -42,7 +42,7 @@ def fit_base_run() -> dict[str, float]:
     """Four parameters from the upswing, the peak's height and year, and 2050. No policy result is used."""
     guesses = {"initial_prevalence": 0.001, "transmission_rate": 0.5, "saturation": 2, "susceptibility_elasticity": 0.5}
 
-    def misfit(engine: SystemDynamics) -> list[float]:
+    def misfit(engine: SystemDynamicsEngine) -> list[float]:
         outcomes = run_outcomes(engine, FIRST_YEAR, LAST_YEAR)
         path = {year: outcome.hiv_prevalence for year, outcome in enumerate(outcomes, FIRST_YEAR)}
         gaps = [path[UPSWING_YEAR] - PEAK / 2, path[PEAK_YEAR] - PEAK, path[LAST_YEAR] - FINAL]

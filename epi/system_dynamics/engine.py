@@ -72,7 +72,7 @@ class Flows:
     other_deaths: float
 
 
-class SystemDynamics(BundledEngine[SystemDynamicsParameters]):
+class SystemDynamicsEngine(BundledEngine[SystemDynamicsParameters]):
     """Four cohorts whose risk of HIV depends on their awareness and, through the household budget, on their income."""
 
     name = "system-dynamics"

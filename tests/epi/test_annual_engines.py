@@ -12,13 +12,13 @@ from epi.errors import EpidemicError
 from epi.fitting import fit
 from epi.interface import Intervention, Ratios, Signals
 from epi.programmes import Programme
-from epi.routes import Routes
+from epi.routes import RoutesEngine
 from epi.run import COUNTS, run_outcomes, simulate
-from epi.system_dynamics import SystemDynamics
+from epi.system_dynamics import SystemDynamicsEngine
 from epi.world3 import cohort_mortality, stable_demography
 
 
-@pytest.fixture(params=[Routes, SystemDynamics], scope="module")
+@pytest.fixture(params=[RoutesEngine, SystemDynamicsEngine], scope="module")
 def engine(request):
     return request.param(bundled_demography("botswana", 1993))
 
@@ -125,5 +125,5 @@ def test_world3_rates_give_about_the_life_expectancy_that_they_are_listed_under(
 
 
 def test_a_population_with_replacement_fertility_stays_constant():
-    run = simulate(Routes(stable_demography(1e6, 60)).with_parameters(initial_prevalence=0), 2000, 2050)
+    run = simulate(RoutesEngine(stable_demography(1e6, 60)).with_parameters(initial_prevalence=0), 2000, 2050)
     assert run["population"].to_numpy() == pytest.approx(1e6)

@@ -3,7 +3,7 @@ import pytest
 from pydantic import ValidationError
 
 from epi.errors import EpidemicError
-from epi.routes import Routes, RoutesParameters, country_engine, country_names, findings
+from epi.routes import RoutesEngine, RoutesParameters, country_engine, country_names, findings
 from epi.routes.calibration import fit_country
 from epi.routes.countries import programme, project
 from epi.routes.parameters import country_settings
@@ -23,7 +23,7 @@ def test_the_hazards_are_the_papers_equations():
 def test_deaths_are_the_infections_of_nine_years_before():
     demography = stable_demography(1e6, 70)
     demography.mortality[:] = 1e-12
-    run = project(Routes(demography))
+    run = project(RoutesEngine(demography))
     assert run["aids_deaths"].to_numpy()[10:] == pytest.approx(run["new_infections"].to_numpy()[1:-9])
 
 

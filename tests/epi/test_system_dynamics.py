@@ -7,11 +7,11 @@ from epi.demography import bundled_demography
 from epi.errors import EpidemicError
 from epi.interface import Intervention, Signals
 from epi.run import simulate
-from epi.system_dynamics import SystemDynamics, SystemDynamicsParameters, findings, paper_engine
+from epi.system_dynamics import SystemDynamicsEngine, SystemDynamicsParameters, findings, paper_engine
 from epi.system_dynamics.calibration import fit_base_run
 from epi.system_dynamics.society import spend
 
-ENGINE = SystemDynamics(bundled_demography("botswana", 1993))
+ENGINE = SystemDynamicsEngine(bundled_demography("botswana", 1993))
 
 
 def in_2020(signals, interventions=()):

@@ -1,0 +1,69 @@
+"""A scenario's population, epidemic and health spending, as reported variables."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+import epi
+from cge import Path
+from cge.national_accounts import Series, total
+from cgepi.link import LinkedYear, shares
+from cgepi.prepared import Prepared
+from epi.run import years_with_disability
+
+_OUTCOMES = (
+    "population",
+    "hiv_prevalence",
+    "people_with_hiv",
+    "new_infections",
+    "aids_deaths",
+    "on_art",
+    "life_years_lost",
+)
+
+
+def health_accounts(prepared: Prepared, path: Path, linked: Sequence[LinkedYear]) -> dict[str, Series]:
+    """The variables that the study has the data for. They are the same for each of its scenarios."""
+    series: dict[str, Series] = {}
+    if prepared.trends.people is not None:
+        outcomes = [year.outcome for year in linked] or list(
+            map(epi.Outcome, prepared.trends.population(len(path.years)))
+        )
+        names = _OUTCOMES if prepared.engine else _OUTCOMES[:1]
+        series |= {name: total(np.array([getattr(outcome, name) for outcome in outcomes])) for name in names}
+        if prepared.engine:
+            series["dalys"] = total(np.array([o.life_years_lost + years_with_disability(o) for o in outcomes]))
+            series |= _services(prepared, path, linked)
+    if prepared.engine or prepared.study.health.commodities:
+        series |= _health_sector(prepared, path)
+    return series
+
+
+def _services(prepared: Prepared, path: Path, linked: Sequence[LinkedYear]) -> dict[str, Series]:
+    names = ("care", *prepared.study.programmes)
+    units, costs, prices = np.zeros((3, len(path.years), len(names)))
+    for t, year in enumerate(linked):
+        for table, values in ((units, year.units), (costs, year.costs), (prices, year.prices)):
+            table[t] = [values.get(name, 0.0) for name in names]
+    return {
+        "people_reached": (names, units),
+        "hiv_spending_real": (names, costs),
+        "hiv_spending": (names, costs * prices * path["cpi"]),
+    }
+
+
+def _health_sector(prepared: Prepared, path: Path) -> dict[str, Series]:
+    """All use of the health commodities, plus the staff and imported drugs that programmes buy directly."""
+    weights, gdp = shares(prepared.study.health.commodities), path.economy.base.gdp
+    goods, base_supply = tuple(weights), path.economy.inputs.coefficients["base_supply"]
+    volumes = path.select("supply", goods) * [base_supply.values[base_supply.keys.index(good)] for good in goods]
+    prices, staff, drugs = path.select("price", goods), path["labour_bought"], path["imports_bought"].sum(axis=1)
+    wages = path.select("factor_price", tuple(factor for _, factor in path.keys("labour_bought")))
+    spending = (volumes * prices).sum(axis=1) + (staff * wages).sum(axis=1) + drugs * path["exchange_rate"][:, 0]
+    return {
+        "health_spending": total(spending * gdp),
+        "health_provision_real": total((volumes.sum(axis=1) + staff.sum(axis=1) + drugs) * gdp),
+        "health_price": total(prices @ list(weights.values()) / path["cpi"][:, 0] if goods else np.ones(len(drugs))),
+    }

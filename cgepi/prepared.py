@@ -1,0 +1,108 @@
+"""A study with its files read, its forecasts made and its epidemic fitted: all that a run needs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+import epi
+from cgepi.errors import InputError
+from cgepi.study.economic_data import EconomicData, read_economic_data
+from cgepi.study.epidemic_data import fitted_engine
+from cgepi.study.files import Files
+from cgepi.study.sections import Scenario
+from cgepi.study.study import Study
+from cgepi.study.trends import Trends, read_trends
+from epi.run import check_programmes
+
+Progress = Callable[[str], None]
+
+
+def quiet(message: str) -> None:
+    """Report no progress."""
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """`given` is the study as it was written. `study` has its tables folded in, and each scenario's epidemic settled."""
+
+    given: Study
+    study: Study
+    data: EconomicData
+    trends: Trends
+    engine: epi.Engine | None
+    fit: epi.Fit | None
+    hashes: Mapping[str, str]
+    notes: tuple[str, ...]
+
+    @property
+    def engine_name(self) -> str | None:
+        """The engine in use."""
+        return self.engine and getattr(self.engine, "name", type(self.engine).__name__)
+
+    def in_sam_units(self, amount: float, currency: str, price_year: int | None, place: str) -> float:
+        """Money of some currency and year, in the SAM's unit at base-year prices."""
+        study = self.study
+        if not amount:
+            return 0.0
+        if study.sam.unit_size is None:
+            raise InputError(f"{place}: costs need the SAM's unit. Set sam.unit_size, such as 1e6 for millions.")
+        year = study.years[0] if price_year is None else price_year
+        rate = study.health.currencies.get(currency, {study.years[0]: 1.0} if currency == "local" else None)
+        if rate is None or (isinstance(rate, dict) and not min(rate) <= year <= max(rate)):
+            raise InputError(
+                f"{place}: there is no rate for {currency} of {year}. Under health.currencies.{currency}, give what one "
+                "unit of that year is worth in local currency at base-year prices."
+            )
+        if isinstance(rate, dict):
+            rate = float(np.interp(year, sorted(rate), [rate[key] for key in sorted(rate)]))
+        return amount * rate / study.sam.unit_size
+
+
+def with_engine(study: Study, engine: str) -> Study:
+    """The study with another bundled engine."""
+    if study.epidemic is None:
+        raise InputError(f"The study has no [epidemic] for the engine '{engine}' to run. Add that section.")
+    return study.changed({"epidemic.engine": engine})
+
+
+def prepare(given: Study, engine: str | epi.Engine | None = None, progress: Progress = quiet) -> Prepared:
+    """Read, forecast and fit. An engine object is used as it is, without fitting."""
+    if isinstance(engine, str):
+        given, engine = with_engine(given, engine), None
+    files = Files(given)
+    if given.path and given.path.is_file():
+        files.path(given.path.name, "The study")
+    progress("Reading the SAM")
+    data, study = read_economic_data(files)
+    progress("Forecasting the baseline")
+    trends, fit = read_trends(files), None
+    if engine is None and study.epidemic:
+        progress(f"Fitting the {study.epidemic.engine} engine")
+        engine, fit = fitted_engine(files, study.epidemic, trends.people)
+    if engine is not None:
+        _check_engine(engine)
+        if trends.people is None:
+            first = engine.start(study.years[0])[1]
+            trends = replace(trends, people=first.population / first.ratios.population)
+    scenarios = {name: _settled(name, scenario, study, engine) for name, scenario in study.scenarios.items()}
+    study = study.model_copy(update={"scenarios": scenarios})
+    return Prepared(given, study, data, trends, engine, fit, files.hashes, tuple(files.notes))
+
+
+def _check_engine(engine: epi.Engine) -> None:
+    if missing := [name for name in ("handles", "start", "step") if not hasattr(engine, name)]:
+        raise InputError(f"The engine {type(engine).__name__} has no {' or '.join(missing)}. See epi.Engine.")
+
+
+def _settled(name: str, scenario: Scenario, study: Study, engine: epi.Engine | None) -> Scenario:
+    epidemic = (engine is not None and name != "baseline") if scenario.epidemic is None else scenario.epidemic
+    if (epidemic or scenario.programmes) and engine is None:
+        raise InputError(f"scenarios.{name}: it needs an epidemic, but the study has none. Add an [epidemic] section.")
+    if scenario.programmes and not epidemic:
+        raise InputError(f"scenarios.{name}: it has programmes but no epidemic. Set epidemic = true, or remove them.")
+    if engine is not None:
+        check_programmes(engine, {key: study.programmes[key] for key in scenario.programmes}, study.years[0])
+    return scenario.model_copy(update={"epidemic": epidemic})

@@ -1,0 +1,1 @@
+"""Study files: their settings, and reading what they point to."""

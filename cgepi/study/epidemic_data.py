@@ -1,0 +1,93 @@
+"""Builds a study's engine from its demography and parameters, and fits it to its prevalence."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+from pydantic import ValidationError
+
+import epi
+from cgepi.errors import InputError
+from cgepi.study.files import Files, once
+from cgepi.study.problems import describe, refuse
+from cgepi.study.sections import DemographyFiles, Epidemic
+from epi.demography import bundled_names, bundled_table
+from epi.registry import engine_type
+from sam_data import Column, Percent
+
+_PREVALENCE = ("hiv_prevalence", "adult_prevalence", "prevalence_pct", "prevalence_percent", "value")
+
+
+def fitted_engine(files: Files, epidemic: Epidemic, people: float | None) -> tuple[epi.Engine, epi.Fit | None]:
+    """The engine, with its fit if the study gives prevalence. A parameter that the study sets is not fitted."""
+    study = files.study
+    parameters = {name: _parameters(name, given) for name, given in epidemic.parameters.items()}
+    demography = _demography(files, epidemic.demography)
+    engine = engine_type(epidemic.engine)(
+        demography.scaled_to(people or demography.population), parameters.get(epidemic.engine)
+    )
+    if epidemic.prevalence is None:
+        return engine, None
+    running = {name: study.programmes[name] for name in epidemic.fit_under}
+    fixed = engine.priors().keys() & epidemic.parameters.get(epidemic.engine, {}).keys()
+    fit = epi.fit(engine, _prevalence(files, epidemic.prevalence), study.years[0], running, fixed=fixed)
+    return fit.engine, fit
+
+
+def _parameters(engine: str, given: Mapping[str, Any]) -> Any:
+    model = engine_type(engine).parameter_type
+    try:
+        return model(**given)
+    except ValidationError as error:
+        raise refuse("The study", describe(error, model, given, f"epidemic.parameters.{engine}")) from None
+
+
+def _prevalence(files: Files, source: str | Mapping[int, float]) -> Mapping[int, float]:
+    if not isinstance(source, str):
+        return source
+    if source in bundled_names("prevalence"):
+        bundled = bundled_table(f"prevalence/{source}.csv")
+        observed = dict(zip(bundled["year"].tolist(), bundled["prevalence"].tolist(), strict=True))
+        files.record(f"prevalence {source}", repr(observed).encode())
+        return observed
+    columns = [Column("year", "year", aliases=("date", "time")), Column("prevalence", aliases=_PREVALENCE)]
+    table, observed = files.table(source, "epidemic.prevalence", columns), {}
+    in_percent = any(mark in table.headings["prevalence"].lower() for mark in ("%", "pct", "percent", "per cent"))
+    for row in table:
+        if (value := row["prevalence"]) is None:
+            files.notes.append(f"{row.place} has no prevalence, so it is not fitted.")
+            continue
+        once(observed, year := row.need("year"), row)
+        observed[year] = value / 100 if in_percent and not isinstance(value, Percent) else float(value)
+        if not 0 <= observed[year] <= 1:
+            raise InputError(
+                f"{row.place}: a prevalence of {value:g} is not a fraction. Write 0.12 or 12%, or head the column "
+                "'prevalence (%)'."
+            )
+    return observed
+
+
+def _demography(files: Files, source: str | DemographyFiles) -> epi.Demography:
+    year = files.study.years[0]
+    if isinstance(source, str):
+        return epi.bundled_demography(source, year)
+    year_column, sex, age = Column("year", "year"), Column("sex", "text"), Column("age")
+    layouts = {
+        "people": [year_column, sex, age, Column("people", aliases=("population",))],
+        "mortality": [sex, age, Column("rate")],
+        "fertility": [year_column, age, Column("rate")],
+    }
+    frames = []
+    for name, columns in layouts.items():
+        rows: dict[tuple[Any, ...], float] = {}
+        for row in files.table(getattr(source, name), f"epidemic.demography.{name}", columns):
+            *key, value = (str(cell).lower() if c is sex else cell for c in columns for cell in [row.need(c.name)])
+            if sex in columns and row["sex"].lower() not in ("female", "male"):
+                raise InputError(f"{row.place}: the sex '{row['sex']}' is neither female nor male. Write one of those.")
+            once(rows, tuple(key), row)
+            rows[tuple(key)] = float(value)
+        frames.append(pd.DataFrame([(*key, value) for key, value in rows.items()], columns=[c.name for c in columns]))
+    people, mortality, fertility = frames
+    return epi.Demography.from_tables(people, mortality, fertility, year, "epidemic.demography")

@@ -1,0 +1,55 @@
+"""Finding and reading a study file."""
+
+from __future__ import annotations
+
+import codecs
+import tomllib
+from os import PathLike
+from pathlib import Path
+
+from cgepi.errors import InputError
+from cgepi.study.study import Study
+
+FORMAT = 1
+MAX_BYTES = 10_000_000
+
+#: The bundled studies' files, by name.
+BUNDLED = {path.stem: path for path in sorted((Path(__file__).parents[1] / "studies").glob("*.toml"))}
+
+
+def load_study(source: str | PathLike[str]) -> Study:
+    """Read a study: a bundled one by name, a TOML file, or a folder that holds `study.toml`."""
+    path = BUNDLED.get(source) if isinstance(source, str) else None
+    path = path or Path(source).expanduser()
+    path = path / "study.toml" if path.is_dir() else path
+    try:
+        if path.stat().st_size > MAX_BYTES:
+            raise InputError(f"{path}: a study file may hold at most {MAX_BYTES:,} bytes. Is this the right file?")
+        settings = tomllib.loads(_decoded(path.read_bytes(), path))
+    except OSError as error:
+        raise InputError(
+            f"{path}: the study cannot be read ({error.strerror}). Give the path of a study file, or one of the bundled "
+            f"studies: {', '.join(BUNDLED)}."
+        ) from None
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        hint = " In a Windows path, write / for \\." if "\\" in str(error) or "hex" in str(error) else ""
+        raise InputError(f"{path}: this is not valid TOML: {error}. Correct that line.{hint}") from None
+    if "format" not in settings:
+        raise InputError(f"{path}: the format is not stated. Add `format = {FORMAT}` as the first line.")
+    if settings["format"] != FORMAT:
+        raise InputError(
+            f"{path}: format {settings['format']!r} is not {FORMAT}, which this version reads. Upgrade cgepi."
+        )
+    if "path" in settings:
+        raise InputError(f"{path}: there is no setting `path`. Name the SAM's file as `source` under [sam].")
+    return Study(**settings, path=path.absolute())
+
+
+def _decoded(content: bytes, path: Path) -> str:
+    """UTF-8, as TOML requires, or the UTF-16 that Windows editors also offer."""
+    try:
+        wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        return content.decode("utf-16" if wide else "utf-8-sig").replace("\r\n", "\n").replace("\r", "\n")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: this is not UTF-8 text. Save the study file as UTF-8.") from None

@@ -1,0 +1,132 @@
+"""A study: everything that one set of scenarios needs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationError
+
+from cge import Closure, Economy
+from cge.settings import Settings
+from cge.solver.route import Method
+from cgepi.errors import InputError
+from cgepi.study.problems import describe, refuse
+from cgepi.study.sections import (
+    Analysis, Baseline, Epidemic, Health, Optimise, Programme, SamSection, Scenario, Tables, Uncertainty,
+)  # fmt: skip
+from epi import Engine
+from sam_data.wording import suggestion
+
+if TYPE_CHECKING:
+    from cgepi.results import Results
+
+MAX_YEARS = 500
+MAX_SCENARIOS = 1_000
+
+Year = Annotated[int, Field(ge=0, le=9999)]
+
+
+class Study(Settings):
+    """A study's settings, with the keys of its file. It is frozen: `changed` gives a copy with other values."""
+
+    format: Literal[1] = 1
+    title: str = "Study"
+    years: tuple[Year, Year]
+    solver: Method = "auto"
+    notice: str = ""  # a caveat that heads every output
+    sam: SamSection
+    tables: Tables = Tables()
+    economy: Economy = Economy()
+    baseline: Baseline = Baseline()
+    epidemic: Epidemic | None = None
+    health: Health = Health()
+    programmes: dict[str, Programme] = {}
+    scenarios: dict[str, Scenario] = Field({"baseline": Scenario()}, min_length=1, max_length=MAX_SCENARIOS)
+    analysis: Analysis = Analysis()
+    uncertainty: Uncertainty = Uncertainty()
+    optimise: Optimise = Optimise()
+    sources: dict[str, str] = {}  # where a setting comes from: "published: ...", "fitted: ..." or "assumed: ..."
+    #: The study's file. Other files are found from its folder.
+    path: Path | None = Field(None, exclude=True)
+
+    def __init__(self, **settings: Any) -> None:
+        place = str(settings.get("path") or "The study")
+        try:
+            super().__init__(**settings)
+        except ValidationError as error:
+            raise refuse(place, describe(error, Study, settings)) from None
+        if problems := self._inconsistencies():
+            raise refuse(place, problems)
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """A copy with some settings replaced, by dotted key: `{"economy.elasticities.armington": 3}`. None removes."""
+        settings = self.model_dump(exclude_unset=True, exclude={"sam"}) | {"path": self.path}
+        settings["sam"] = {name: getattr(self.sam, name) for name in self.sam.model_fields_set}
+        for dotted, value in changes.items():
+            *parents, last = dotted.split(".")
+            section = settings
+            for parent in parents:
+                section = section.setdefault(parent, {})
+                if not isinstance(section, dict):
+                    raise InputError(f"{dotted}: '{parent}' is a single value and not a table. Replace it as a whole.")
+            if value is None:
+                section.pop(last, None)
+            else:
+                section[last] = value
+        return type(self)(**settings)
+
+    def run(self, *, engine: str | Engine | None = None, progress: Callable[[str], None] | None = None) -> Results:
+        """Solve every scenario. `engine` is a bundled engine's name or your own object, in place of the study's."""
+        from cgepi.run import run_study  # which needs this class
+
+        return run_study(self, engine, progress)
+
+    @property
+    def span(self) -> range:
+        """The years, the first of which is the SAM's."""
+        return range(self.years[0], self.years[1] + 1)
+
+    def locate(self, name: str) -> Path:
+        """A file that the study names. Either slash separates folders, so that a study moves between systems."""
+        return (self.path.parent if self.path else Path()) / Path(name.replace("\\", "/")).expanduser()
+
+    def closure_of(self, scenario: Scenario) -> Closure:
+        """The study's closure with a scenario's overrides."""
+        overrides = {name: getattr(scenario.closure, name) for name in scenario.closure.model_fields_set}
+        return self.economy.closure.model_copy(update=overrides)
+
+    def _inconsistencies(self) -> list[str]:
+        problems = []
+        if not 1 <= len(self.span) <= MAX_YEARS:
+            problems.append(f"years: give the first year and then the last, at most {MAX_YEARS} years in all.")
+        programmes: list[tuple[str, tuple[str, ...]]] = [
+            (f"scenarios.{name}.programmes", scenario.programmes) for name, scenario in self.scenarios.items()
+        ]
+        programmes += [("optimise", (*self.optimise.programmes, *self.optimise.saturation))]
+        programmes += [("epidemic.fit_under", self.epidemic.fit_under)] if self.epidemic else []
+        benefit, fit = self.analysis.art_benefit, self.health.care.fit
+        programmes += [("analysis.art_benefit.programme", (benefit.programme,))] if benefit else []
+        scenarios = [("analysis.comparator", self.analysis.comparator), ("health.care.fit", fit and fit.scenario)]
+        problems += [
+            f"{place}: there is no programme '{name}'. {suggestion(name, self.programmes) if self.programmes else ''}"
+            for place, names in programmes
+            for name in names
+            if name not in self.programmes
+        ]
+        problems += [
+            f"{place}: there is no scenario '{name}'. {suggestion(name, self.scenarios)}"
+            for place, name in scenarios
+            if name and name not in self.scenarios
+        ]
+        if "care" in self.programmes:
+            problems.append("programmes.care: that name is kept for palliative care. Rename the programme.")
+        if "" in self.scenarios:
+            problems.append("scenarios: a scenario has an empty name. Name it.")
+        problems += [
+            f"sources.{key}: start the text with 'published: ', 'fitted: ' or 'assumed: '."
+            for key, text in self.sources.items()
+            if text.partition(": ")[0] not in ("published", "fitted", "assumed")
+        ]
+        return problems

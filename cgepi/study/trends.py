@@ -1,0 +1,82 @@
+"""Turns a study's [baseline] into paths: from growth rates, ARIMA forecasts or a series as it stands."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+import forecasts
+from cge import Growth
+from cge.base_year import Array
+from cgepi.errors import InputError
+from cgepi.study.files import Files, once
+from sam_data import Column
+
+SERIES = ("gdp", "investment", "population", "workforce", "productivity", "exports", "imports")
+
+
+@dataclass(frozen=True, eq=False)
+class Trends:
+    """Each path as a multiple of the base year, the forecasts behind some, and the base year's population if known."""
+
+    paths: Mapping[str, Array]
+    forecasts: Mapping[str, forecasts.Forecast]
+    people: float | None
+
+    def population(self, years: int) -> Array:
+        """The baseline's population in persons, or as an index where the base year's is not known."""
+        return (self.people or 1.0) * self.paths.get("population", np.ones(years))
+
+    def growth(self, constant: tuple[str, ...]) -> Growth:
+        """What the economy's baseline follows."""
+        get = self.paths.get
+        return Growth(get("gdp"), get("investment"), get("population"), get("workforce"), get("productivity"), constant)
+
+
+def read_trends(files: Files) -> Trends:
+    """Forecast or read each series that the study names."""
+    baseline, years = files.study.baseline, files.study.span
+    series = _series(files)
+    paths, fitted = {}, {}
+    for name in SERIES:
+        trend = getattr(baseline, name)
+        if isinstance(trend, float):
+            paths[name] = (1 + trend) ** np.arange(len(years))
+        elif trend is not None and name not in series:
+            raise InputError(
+                f"baseline.{name}: baseline.series has no column '{name}'. Add one, or give a growth rate."
+            )
+        elif isinstance(trend, forecasts.Model):
+            sample_end = trend.last or series[name].last_valid_index() or years[0]
+            fitted[name] = forecasts.forecast(series[name], trend, max(years[-1], sample_end + 1))
+            paths[name] = fitted[name].index(years[0]).loc[years[0] : years[-1]].to_numpy()
+        elif trend is not None:
+            given = series[name].reindex(years)
+            if not (given > 0).all():
+                raise InputError(
+                    f"baseline.{name}: the series has no positive value for {(given > 0).idxmin()}. Add it."
+                )
+            paths[name] = given.to_numpy() / given.iloc[0]
+    counted = series.get("population", pd.Series()).dropna().get(years[0])
+    return Trends(paths, fitted, baseline.people or (None if counted is None else float(counted)))
+
+
+def _series(files: Files) -> pd.DataFrame:
+    source = files.study.baseline.series
+    if source is None:
+        return pd.DataFrame()
+    if source in forecasts.BUNDLED:
+        series = forecasts.bundled_series(source)
+        files.record(f"series {source}", series.to_numpy().tobytes())
+        return series
+    columns = [Column("year", "year", aliases=("date", "time")), *(Column(name, required=False) for name in SERIES)]
+    rows: dict[int, list[float | None]] = {}
+    for row in files.table(source, "baseline.series", columns):
+        once(rows, year := row.need("year"), row)
+        rows[year] = [row[name] for name in SERIES]
+    return (
+        pd.DataFrame.from_dict(rows, orient="index", columns=SERIES, dtype=float).sort_index().dropna(axis=1, how="all")
+    )
