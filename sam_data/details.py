@@ -177,7 +177,8 @@ class Accounts:
         factors = self.names(self.of_kind("factor"))
         alike = [name for name in factors if self.role(name, overrides).detail == named]
         if len(alike) != 1:
-            alike = [name for name in alike or factors if _likeness(self.row(account), self.row(name)) > 0.99]
+            fits = {name: _likeness(self.row(account), self.row(name)) for name in alike or factors}
+            alike = [name for name, fit in fits.items() if fit > 0.99 and fit == max(fits.values())]
         return self.namesake_factor(account) or (alike[0] if len(alike) == 1 else "")
 
     def _trade_account(self, account: str) -> tuple[str, str]:

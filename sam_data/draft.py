@@ -15,7 +15,7 @@ from sam_data.numerals import customary_mark, decimal_mark, is_unavailable, numb
 from sam_data.options import ReadOptions, limit_accounts
 from sam_data.rounding import out_of_balance
 from sam_data.sam import Sam
-from sam_data.wording import counted, key
+from sam_data.wording import key
 
 TOTAL = re.compile(
     r"\b((sub|row|col|column|grand)?tota(l|ls|les|ux|le|is|al)|summe|gesamt|итого|всего)\b|合计|合計|总计"
@@ -87,9 +87,12 @@ class Draft:
         return balanced[0] if len(balanced) == 1 else readings[customary_mark(self.grid, doubt)]
 
     def _unavailable(self) -> list[tuple[str, str]]:
+        """Some programs write NA in every empty cell. A few such cells are values that someone did not have."""
         found = [entry for entry in self.entries() if is_unavailable(entry[-1])]
         if not found:
             return []
         row, column, receiver, payer, cell = found[0]
-        notice = f'{counted(len(found), "cell")} marked "{cell}" counted as empty, since the SAM balances that way.'
-        return [(notice, f'{self.place(row, column, receiver, payer)}: "{cell}" is not a number. Give the value.')]
+        error = f'{self.place(row, column, receiver, payer)}: "{cell}" is not a number. Give the value.'
+        if len(found) < len(self.accounts):
+            raise DataError(error)
+        return [(f'The {len(found):,} cells marked "{cell}" count as empty, since the SAM balances that way.', error)]

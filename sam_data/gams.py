@@ -11,7 +11,7 @@ from sam_data.grid import Cell, Grid, collect, tidy
 from sam_data.options import limit_accounts
 from sam_data.wording import key
 
-TABLE = re.compile(r"^[ \t]*table\s+([a-z]\w*)[ \t]*(\([\w*\s]+(?:,[\w*\s]+)+\))?.*$", re.IGNORECASE | re.MULTILINE)
+TABLE = re.compile(r"^[ \t]*table\s+([a-z]\w*)(\([\w*\s]+(?:,[\w*\s]+)+\))?.*$", re.IGNORECASE | re.MULTILINE)
 STATEMENT = re.compile(
     r"\s*(table|(sets?|parameters?|scalars?|variables?|equations?|display)(?=\s*$|\s+[a-z]\w*(?<!eps)\b)|alias\s*\()",
     re.IGNORECASE,

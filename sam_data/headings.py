@@ -40,6 +40,9 @@ def find_headings(grid: Grid) -> Headings | None:
     columns = {c: grid.text(header, c) for c in sorted(width)}
     names = {key(name) for name in rows.values() if name}
     beside = [c for c in columns if abs(c - side) <= REACH and key(columns[c]) not in names and _is_text(grid, rows, c)]
+    corner = key(grid.text(header, side))
+    if side == 1 and corner in names and corner not in map(key, columns.values()):
+        columns = {c: grid.text(header, c - 1) for c in columns}  # R leaves out the header's empty first field.
     for c in beside:
         del columns[c]
     groups = [(r, c) for r, c in levels if c in beside]

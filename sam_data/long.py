@@ -61,10 +61,11 @@ def long_draft(grid: Grid, year: int | None) -> Draft | None:
         return None
     draft.notes += columns.notes
     draft.doubts += doubts
-    for r, (row_account, payers) in draft.layout.items():
-        for account, side in ((row_account, columns.receiver), (payers[value], columns.payer)):
-            if len(side) > 1 and grid.text(r, side[1]):
-                draft.labels.setdefault(draft.accounts[account], grid.text(r, side[1]))
+    accounts = set(draft.accounts)
+    for code, description, *_ in (side for side in (columns.receiver, columns.payer) if len(side) > 1):
+        for r in payments:
+            if grid.text(r, code) in accounts and grid.text(r, description):
+                draft.labels.setdefault(grid.text(r, code), grid.text(r, description))
     return draft
 
 

@@ -11,7 +11,7 @@ from sam_data.details import Accounts
 from sam_data.errors import DataError
 from sam_data.role_tables import role_problems
 from sam_data.sam import Kind, Role, Sam
-from sam_data.structure import Assignment, assign_kinds
+from sam_data.structure import USUAL_MISFIT, Assignment, assign_kinds
 from sam_data.wording import listed
 
 #: How much better the transposed table must fit before it is thought to be the one that was meant.
@@ -50,7 +50,9 @@ def _kinds_by_payments(sam: Sam, hints: Mapping[str, Kind], fixed: Mapping[str, 
     values = sam.values[np.ix_(order, order)]
     numbered = [{i: known[name] for i, name in enumerate(names) if name in known} for known in (hints, fixed)]
     found = assign_kinds(values, *numbered)
-    doubtful = found.misfit > 0.15 or any(found.kinds[i] != "factor" for i, k in numbered[0].items() if k == "factor")
+    doubtful = found.misfit > USUAL_MISFIT or any(
+        found.kinds[i] != "factor" for i, k in numbered[0].items() if k == "factor"
+    )
     if doubtful and assign_kinds(values.T, *numbered).cost < found.cost - TRANSPOSED_GAIN:
         raise DataError(
             f"{sam.source}: the rows seem to pay and the columns to receive, which is the reverse of a SAM. "
@@ -91,7 +93,7 @@ def _corrections(accounts: Accounts, hints: Mapping[str, Kind]) -> dict[str, Kin
         charged_on_goods = row.any() and not row[~accounts.goods].any()
         if charged_on_goods and not column.any() and (sam.values[sam.position[account]] < 0).any():
             corrected[account] = "tax" if hint == "tax" else "margin"
-        elif column.any() and not column[~accounts.of_kind("government")].any() and _is_levy(accounts, account):
+        elif _is_levy(accounts, account) or _is_subsidy(accounts, account):
             corrected[account] = "tax"
         elif kind == "margin" and hint != "margin" and _is_producer(accounts, account):
             corrected[account] = "activity"
@@ -102,9 +104,18 @@ def _corrections(accounts: Accounts, hints: Mapping[str, Kind]) -> dict[str, Kin
 
 def _is_levy(accounts: Accounts, account: str) -> bool:
     """What pays only government produces nothing. It may be a factor, but not beside another of the same name."""
+    column = accounts.column(account)
+    if not column.any() or column[~accounts.of_kind("government")].any():
+        return False
     if accounts.kinds[account] != "factor":
         return accounts.kinds[account] in ("activity", "commodity", "margin")
     return bool(accounts.namesake_factor(account))
+
+
+def _is_subsidy(accounts: Accounts, account: str) -> bool:
+    """Only its name tells a subsidy from a service that government alone buys."""
+    paid_by_others = accounts.row(account)[~accounts.of_kind("government")].any()
+    return not paid_by_others and bool(vocabulary.suggested(accounts.sam, account, [("tax", vocabulary.SUBSIDY)]))
 
 
 def _is_producer(accounts: Accounts, account: str) -> bool:

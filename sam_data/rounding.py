@@ -35,7 +35,10 @@ def rounding_allowance(values: NDArray[np.float64]) -> NDArray[np.float64]:
     sizes = np.abs(values)
     np.fill_diagonal(sizes, 0)
     cells = np.count_nonzero(sizes, axis=0) + np.count_nonzero(sizes, axis=1)
-    by_step = np.minimum(SPREAD * printed_step(values) * np.sqrt(cells), LARGEST_SHARE * sizes.sum())
+    step, steps = printed_step(values), SPREAD * np.sqrt(cells)
+    if len(values) >= 8 and np.count_nonzero(np.abs(gaps(values)) > step / 2) <= 2:
+        steps = np.minimum(steps, 1)  # Rounding upsets many accounts. A wrong cell upsets two.
+    by_step = np.minimum(step * steps, LARGEST_SHARE * sizes.sum())
     return by_step + RELATIVE_ERROR * (sizes.sum(axis=0) + sizes.sum(axis=1)) + 1e-12 * sizes.sum()
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sam_data.draft import Draft, is_total
+from sam_data.draft import TOTAL, Draft, is_total
 from sam_data.grid import Grid, Unreadable, column_letters
 from sam_data.headings import Headings, find_headings
 from sam_data.numerals import decimal_mark, parse
@@ -26,8 +26,7 @@ def square_draft(grid: Grid) -> Draft | None:
     headings = find_headings(grid)
     if headings is None:
         return None
-    rows = {r: name for r, name in headings.rows.items() if not is_total(name)}
-    columns = {c: name for c, name in headings.columns.items() if not is_total(name)}
+    rows, columns = _without_totals(headings.rows, headings.columns), _without_totals(headings.columns, headings.rows)
     pairs = _pair_by_name(rows, columns)
     limit_accounts(len(pairs) - 1, grid.source)  # The last pair may yet prove to be totals.
     table = _Table(
@@ -41,6 +40,14 @@ def square_draft(grid: Grid) -> Draft | None:
     if len(pairs) < 2 or 2 * len(pairs) < min(sum(map(bool, lines.values())) for lines in (table.rows, table.columns)):
         return None
     return table.draft(notes)
+
+
+def _without_totals(lines: dict[int, str], across: dict[int, str]) -> dict[int, str]:
+    """Among the accounts, a short name such as `tot` or `sum` is the code of another."""
+    names = {key(name) for name in across.values() if name and not is_total(name) and not CHECK.search(key(name))}
+    accounts = [line for line, name in lines.items() if key(name) in names]
+    inside = range(min(accounts, default=0), max(accounts, default=0))
+    return {n: name for n, name in lines.items() if not is_total(name) or (n in inside and not TOTAL.search(key(name)))}
 
 
 def _pair_by_name(rows: dict[int, str], columns: dict[int, str]) -> dict[int, int]:

@@ -51,7 +51,10 @@ NEEDED, LACK_COSTS = [ACTIVITY, FACTOR, HOUSEHOLD, SAVINGS, WORLD], np.array([6.
 #: Assignments this close in cost are equally good.
 TIE = 0.02
 FORBIDDEN = 1e4
-SEEDS, ROUNDS, FINALISTS, STEPS = 8, 14, 6, 8
+#: The most that the payments of an ordinary SAM cost, per account.
+USUAL_MISFIT = 0.2
+#: The breadth of the search. An assignment that costs HOPELESS more than another is not worth improving.
+SEEDS, ROUNDS, FINALISTS, STEPS, HOPELESS = 12, 14, 10, 8, 25.0
 
 ONE = np.eye(len(KINDS))
 #: Factors pay households much as taxes pay government, so a search can settle on one for the other.
@@ -66,7 +69,7 @@ Matrix = NDArray[np.float64]
 class Assignment:
     """Each account's kind, and another kind for those that could as well be something else.
 
-    `misfit` is the cost of the payments alone, per account: under 0.15 for a usual SAM.
+    `misfit` is the cost of the payments alone, per account.
     """
 
     kinds: list[Kind]
@@ -80,10 +83,9 @@ def assign_kinds(values: Matrix, hints: Mapping[int, Kind], fixed: Mapping[int, 
     weights = _weights(values)
     own = _own_costs(values, hints, fixed)
     searches = [_Search(weights, own, table) for table in (SPLIT, UNSPLIT)]
-    seeds = _seeds(weights, hints, fixed)
-    grown = {(s, tuple(search.grow(seed))) for s, search in enumerate(searches) for seed in seeds}
-    ranked = sorted((searches[s].cost(np.array(labels)), s, labels) for s, labels in grown)
-    improved = [(searches[s], searches[s].improve(np.array(labels))) for _, s, labels in ranked[:FINALISTS]]
+    improved = _explore(searches, [{**hints, **fixed}])
+    if not _is_convincing(*improved[0], {**hints, **fixed}):
+        improved += _explore(searches, [{**guess, **fixed} for guess in _guesses(weights)])
     search, best = min(improved, key=lambda found: found[0].cost(found[1]))
     cost = search.cost(best)
     rivals = [labels for other, labels in improved if other.cost(labels) < cost + TIE]
@@ -123,18 +125,38 @@ def _own_costs(values: Matrix, hints: Mapping[int, Kind], fixed: Mapping[int, Ki
     return own
 
 
-def _seeds(weights: Matrix, hints: Mapping[int, Kind], fixed: Mapping[int, Kind]) -> list[dict[int, Kind]]:
-    """Where to start: from the names, and from each of the largest accounts as a factor or as a household."""
-    largest = range(min(len(weights), SEEDS))
+def _explore(searches: list[_Search], seeds: list[dict[int, Kind]]) -> list[tuple[_Search, Labels]]:
+    """Grow every seed under every table, and improve the best. The cheapest comes first."""
+    grown = {(s, tuple(labels)) for s, search in enumerate(searches) for labels in search.grow(seeds)}
+    ranked = sorted((searches[s].cost(np.array(labels)), s, labels) for s, labels in grown)
+    hopeful = [(s, labels) for cost, s, labels in ranked[:FINALISTS] if cost < ranked[0][0] + HOPELESS]
+    improved = [(searches[s], searches[s].improve(np.array(labels))) for s, labels in hopeful]
+    return sorted(improved, key=lambda found: found[0].cost(found[1]))
+
+
+def _is_convincing(search: _Search, labels: Labels, names: Mapping[int, Kind]) -> bool:
+    """Whether the payments fit well and bear out the names of accounts of many kinds."""
+    borne_out = [kind for account, kind in names.items() if KINDS[labels[account]] == kind]
+    return (
+        len(set(borne_out)) >= 6
+        and len(borne_out) >= 0.8 * len(names)
+        and search.misfit(labels) < USUAL_MISFIT * len(labels)
+    )
+
+
+def _guesses(weights: Matrix) -> list[dict[int, Kind]]:
+    """Where else to start: from accounts of every size, each as each of the kinds that are many."""
+    size = len(weights)
+    accounts = np.unique(np.geomspace(1, size, SEEDS if size < 1000 else 2).astype(int)) - 1
     # Taxes pay one account alone, and they share it. So may others, which is why it is only one guess among several.
     lone = np.flatnonzero(np.count_nonzero(weights, axis=0) == 1)
     payees = weights[:, lone].argmax(axis=0)
     collector = int(np.bincount(payees, minlength=1).argmax())
     fiscal: dict[int, Kind] = {collector: "government"}
     fiscal |= dict.fromkeys(lone[payees == collector].tolist(), "tax")
-    guesses: list[tuple[dict[int, Kind], Kind]] = [({}, "factor"), ({}, "household"), (fiscal, "factor")]
-    starts = [{**known, account: kind} for known, kind in guesses for account in largest]
-    return [{**start, **fixed} for start in (hints, *starts) if start]
+    many: tuple[Kind, ...] = ("activity", "commodity", "factor", "household")
+    guesses = [{account: kind} for account in accounts.tolist() for kind in many]
+    return [fiscal, *guesses, *(guess | fiscal for guess in guesses if guess.keys().isdisjoint(fiscal))]
 
 
 @dataclass(frozen=True)
@@ -160,18 +182,21 @@ class _Search:
         chosen = ONE[labels]
         return self.misfit(labels) + float((self.own * chosen).sum() + _count_costs(chosen.sum(axis=0)).sum())
 
-    def grow(self, seed: Mapping[int, Kind]) -> Labels:
-        """Spread belief from the seed along the payments, and harden it round by round."""
-        beliefs = np.zeros_like(self.own)
+    def grow(self, seeds: list[dict[int, Kind]]) -> Labels:
+        """Spread belief from each seed along the payments, and harden it round by round. The first axis is the seed."""
+        given = np.zeros((len(seeds), *self.own.shape))
+        for certain, seed in zip(given, seeds, strict=True):
+            certain[list(seed)] = ONE[[KINDS.index(kind) for kind in seed.values()]]
+        beliefs = given
         for temperature in np.geomspace(0.6, 0.1, ROUNDS):
-            beliefs[list(seed)] = ONE[[KINDS.index(kind) for kind in seed.values()]]
-            reached = beliefs.sum(axis=1)
-            evidence = np.minimum(self.weights @ reached + reached @ self.weights, 1)
-            field = self.field(beliefs)
-            field[:, SINGLE] += EXTRA_COST * np.minimum(beliefs[:, SINGLE].sum(axis=0) - beliefs[:, SINGLE], 1) / 2
-            odds = np.exp((field.min(axis=1, keepdims=True) - field) / temperature)
-            beliefs = (beliefs + evidence[:, None] * odds / odds.sum(axis=1, keepdims=True)) / 2
-        return self.field(beliefs).argmin(axis=1)
+            reached = beliefs.sum(axis=-1)
+            evidence = np.minimum(reached @ self.weights.T + reached @ self.weights, 1)
+            field, single = self.field(beliefs), beliefs[..., SINGLE]
+            field[..., SINGLE] += EXTRA_COST * np.minimum(single.sum(axis=1, keepdims=True) - single, 1) / 2
+            odds = np.exp((field.min(axis=-1, keepdims=True) - field) / temperature)
+            blend = (beliefs + evidence[..., None] * odds / odds.sum(axis=-1, keepdims=True)) / 2
+            beliefs = np.where(given.any(axis=-1, keepdims=True), given, blend)
+        return self.field(beliefs).argmin(axis=-1)
 
     def improve(self, labels: Labels) -> Labels:
         """Take steps for as long as one lowers the cost."""
@@ -216,14 +241,14 @@ def _lacks(income: Matrix, outlays: Matrix) -> Matrix:
     """The cost of each kind for an account that has little or none of the payment that marks that kind."""
     costs = np.zeros_like(income)
     for kind, cost, mark in (
-        (ACTIVITY, 1.5, outlays[:, FACTOR]),
-        (COMMODITY, 1.5, outlays[:, [ACTIVITY, WORLD]].sum(axis=1)),
-        (HOUSEHOLD, 0.8, income[:, FACTOR]),
-        (ENTERPRISE, 0.5, income[:, FACTOR]),
-        (GOVERNMENT, 0.5, income[:, [TAX, ACTIVITY, COMMODITY]].sum(axis=1)),
-        (SAVINGS, 0.5, income[:, [HOUSEHOLD, ENTERPRISE]].sum(axis=1)),
+        (ACTIVITY, 1.5, outlays[..., FACTOR]),
+        (COMMODITY, 1.5, outlays[..., [ACTIVITY, WORLD]].sum(axis=-1)),
+        (HOUSEHOLD, 0.8, income[..., FACTOR]),
+        (ENTERPRISE, 0.5, income[..., FACTOR]),
+        (GOVERNMENT, 0.5, income[..., [TAX, ACTIVITY, COMMODITY]].sum(axis=-1)),
+        (SAVINGS, 0.5, income[..., [HOUSEHOLD, ENTERPRISE]].sum(axis=-1)),
     ):
-        costs[:, kind] = cost * np.maximum(1 - mark / 0.1, 0)
+        costs[..., kind] = cost * np.maximum(1 - mark / 0.1, 0)
     return costs
 
 

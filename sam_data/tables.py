@@ -175,8 +175,8 @@ def _data_rows(grid: Grid, header: int, read: dict[int, Column]) -> tuple[list[i
 
 
 def _is_units(row: Mapping[int, Cell], figures: list[int]) -> bool:
-    """Whether a row is all in brackets, or has nothing but words without digits where the numbers belong."""
-    if all(BRACKETS.fullmatch(as_text(cell)) and is_word(cell) for cell in row.values()):
+    """Whether a row is all dashes and brackets, or has nothing but words without digits where the numbers belong."""
+    if all(cell in DASHES or (BRACKETS.fullmatch(as_text(cell)) and is_word(cell)) for cell in row.values()):
         return True
     cells = [row[c] for c in figures if c in row]
     unit = re.compile(r"[(\[].*|.*(%|\b(percent|per|units?|years?|millions?|thousands?|persons|share|usd)\b).*", re.I)

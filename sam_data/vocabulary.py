@@ -24,11 +24,13 @@ LAND = r"f?la?nd\d*|flnd\w*|ntr|nat ?res|resources?|terres?|tierra|terra|boden"
 MIXED = r"f?mix|mixed|mixte|mixto|misto|self employ\w*"
 ACTIVITY = r"activit\w+|actividad\w*|atividades?|aktivitat\w*|branches?"
 COMMODITY = r"commodit\w+|produits?|productos?|produtos?|bienes|biens|guter"
+SUBSIDY = r"subsid\w+|subventions?|subvencion\w*"
 TAX = (
-    r"\w{0,5}tax(es)?|taxation|tariffs?|tar|trf|dut(y|ies)|customs|excises?|vat|gst|tva|iva|subsid\w+|subventions?|idt"
+    rf"{SUBSIDY}|"
+    r"\w{0,5}tax(es)?|taxation|tariffs?|tar|trf|dut(y|ies)|customs|excises?|vat|gst|tva|iva|idt"
     r"|dtx|t[dimx]|impots?|impuestos?|impostos?|douanes?|arancel\w*|tarifas?|\w*steuer\w*|zolle?"
 )
-MARGIN = r"trc\w?|trnsc\w?|trsc\w?|tcm\w|marg|margins?|marges?|margen\w*|margem|transactions?|handelsspanne\w*"
+MARGIN = r"trc\w?|trcosts?|trnsc\w?|trsc\w?|tcm\w|marg|margins?|marges?|margen\w*|margem|transactions?|handelsspanne\w*"
 STOCKS = r"[dv]?stk|dstock|stocks?|inventor\w+|existencias|estoques?|vorrat\w*|lager\w*"
 SAVINGS = (
     r"s i|i s|sav|savings?|savinv|inv|invest\w*|accum\w*|acumula\w+|gfcf|fbcf|capital (account|formation)|epargne"
@@ -36,7 +38,7 @@ SAVINGS = (
 )
 WORLD = r"row|ext|world|abroad|foreign|external|rdm|monde|mundo|exterieur|exterior|ausland|welt"
 GOVERNMENT = r"govt?|gvt|gov\w+|gouv\w*|gob|gobierno|etat|estado|staat|administrations? publiques?"
-ENTERPRISE = r"ent|ent[er]+prises?|firms?|corp\w*|compan\w+|business(es)?$|societes?|empresas?|unternehmen"
+ENTERPRISE = r"ent|enterp|ent[er]+prises?|firms?|corp\w*|compan\w+|business(es)?$|societes?|empresas?|unternehmen"
 HOUSEHOLD = (
     r"hh\w*|hoh|hou|h\d+|h ?(urb|rur)\w*|households?|npish|menages?|hogar\w*|familias?|haushalte?|\w*[qd]uintile"
 )
