@@ -103,7 +103,7 @@ def _blocks(body: list[Line], source: str) -> dict[int, dict[int, Cell]]:
             for heading in headings:
                 name = _label(heading[0])
                 header.setdefault(columns.setdefault(key(name), len(columns) + 2), name)
-            limit_accounts(len(columns) - 1, source)  # One column may hold totals.
+            limit_accounts(len(columns), source)
             continue
         row: dict[int, Cell] = {1: _label(tokens[0][0])}
         for heading, token in _under(headings, tokens[1:], f"{source}, line {number}"):

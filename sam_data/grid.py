@@ -8,10 +8,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from sam_data.errors import DataError
-from sam_data.options import MAX_ACCOUNTS, MAX_CELLS, limit_accounts
+from sam_data.options import MAX_CELLS, limit_accounts
 
-#: A row may be this much wider than the most accounts, for its labels, totals and checks.
-MARGIN_COLUMNS = 10
 INVISIBLE = re.compile(r"\x1b\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u00ad\u200b\u200e\u200f\ufeff]")
 
 
@@ -79,8 +77,7 @@ def collect(lines: Iterable[Iterable[Cell]], source: str) -> dict[int, dict[int,
                 "Copy the table alone into a new file."
             )
         row = {column: cell for column, cell in enumerate(cells, start=1) if cell != ""}
-        if len(row) > MAX_ACCOUNTS + MARGIN_COLUMNS:
-            limit_accounts(len(row), source)
+        limit_accounts(len(row.keys() - {1}), source)
         if row:
             rows[number] = row
     return rows

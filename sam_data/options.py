@@ -9,7 +9,7 @@ from sam_data.errors import DataError
 MAX_ACCOUNTS = 5_000
 MAX_FILE_BYTES = 200_000_000
 MAX_UNPACKED_BYTES = 500_000_000
-#: Cells in one file, counting the empty ones before the last cell of each row.
+#: Cells in one sheet, counting the empty ones before the last cell of each row.
 MAX_CELLS = 30_000_000
 
 

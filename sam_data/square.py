@@ -13,7 +13,6 @@ from sam_data.draft import TOTAL, Draft, is_total
 from sam_data.grid import Grid, Unreadable, column_letters
 from sam_data.headings import Headings, find_headings
 from sam_data.numerals import decimal_mark, parse
-from sam_data.options import limit_accounts
 from sam_data.wording import key, listed, suggestion
 
 CHECK = re.compile(r"\b(che?c?k|checksum|diff?|differences?|diferencia|error|balance|gap|ecart|écart|control|test)\b")
@@ -28,7 +27,6 @@ def square_draft(grid: Grid) -> Draft | None:
         return None
     rows, columns = _without_totals(headings.rows, headings.columns), _without_totals(headings.columns, headings.rows)
     pairs = _pair_by_name(rows, columns)
-    limit_accounts(len(pairs) - 1, grid.source)  # The last pair may yet prove to be totals.
     table = _Table(
         grid,
         headings,

@@ -110,9 +110,10 @@ def _find_header(grids: list[Grid], columns: Sequence[Column]) -> tuple[Grid, in
 
     grid, header, found = min(candidates, key=lambda c: (len(missing(c[2])), -len(c[2]), len(c[0].rows[c[1]]) < 2))
     if missing(found) or not found:
+        headings = listed(as_text(cell)[:30] for cell in grid.rows[header].values())
         raise DataError(
             f"{grid.source}: found no column headed {listed(missing(found) or [c.name for c in columns])}. "
-            f"Row {header} has {listed(as_text(cell)[:30] for cell in grid.rows[header].values())}. Add or rename the column."
+            f"Row {header} has {headings}. Add or rename the column."
         )
     return grid, header, found
 

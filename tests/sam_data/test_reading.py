@@ -250,7 +250,7 @@ def test_too_many_accounts_are_refused(read):
     with pytest.raises(DataError, match="limit of 5,000 accounts"):
         read(delimited([["row", "col", "value"], *([f"a{i}", f"a{(i + 1) % 5001}", 1] for i in range(5001))]))
     with pytest.raises(DataError, match="limit of 5,000 accounts"):
-        read(delimited([["", *(f"a{i}" for i in range(6000))], ["a0", 1]]))
+        read(delimited([["", *(f"a{i}" for i in range(5001))], ["a0", 1]]))
 
 
 @pytest.mark.parametrize("limit", ["files.MAX_FILE_BYTES", "workbooks.MAX_UNPACKED_BYTES", "grid.MAX_CELLS"])
