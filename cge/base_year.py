@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,11 @@ from sam_data.standard import StandardSam
 from sam_data.wording import listed
 
 Array = NDArray[np.float64]
+
+
+def ratio(top: Any, bottom: Any) -> Array:
+    """`top / bottom`, and 0 where `bottom` is 0."""
+    return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=np.asarray(bottom) != 0)
 
 
 class Accounts:
@@ -47,13 +53,12 @@ class BaseYear:
         self.institutions = self.households + self._of_kind("enterprise")
         self.government, self.savings = self._of_kind("government"), self._of_kind("savings")
         self.stocks, self.world = self._of_kind("stocks"), self._of_kind("world")
-        self.factor_types = [standard.roles[name].detail or "capital" for name in self.factors.names]
+        self.factor_type = {name: standard.roles[name].detail or "capital" for name in self.factors.names}
+        self.factor_types = list(self.factor_type.values())
 
         self._values = standard.sam.values
-        self.gdp = float(
-            self.block(self.factors + self.taxes, self.activities).sum()
-            + self.block(self.taxes, self.commodities).sum()
-        )
+        value_added = self.block(self.factors + self.taxes, self.activities).sum()
+        self.gdp = float(value_added + self.block(self.taxes, self.commodities).sum())
         if not self.gdp > 0:
             raise ModelError(f"{standard.sam.source}: GDP comes to {self.gdp:g}. Check the roles of factors and taxes.")
         self._values = self._values / self.gdp
@@ -65,6 +70,7 @@ class BaseYear:
         self.sales_taxes = self.tax("sales", self.commodities)
         self._split_margins()
         self._split_exports()
+        self._split_home_supply()
 
     def _of_kind(self, kind: Kind) -> Accounts:
         sam, shown = self.standard.sam, self.standard.shown
@@ -105,6 +111,11 @@ class BaseYear:
                 "Correct the cells or the role, or aggregate the account with another."
             )
 
+    def note(self, accounts: Accounts, where: NDArray[np.bool_], what: str) -> None:
+        """Log what was done to any of `accounts`."""
+        if where.any():
+            self.notes.append(f"{what}: {', '.join(np.array(accounts.names)[where])}.")
+
     def _split_margins(self) -> None:
         """Margins by side. One with no side falls on home sales, imports and exports in proportion to their value."""
         sellers = self._of_kind("margin") + self.commodities
@@ -130,9 +141,10 @@ class BaseYear:
         self.import_margins = paid * ((sides == "import") & (self.imports > 0))
         self._home_margins = paid * ((sides == "domestic") & self.sold_at_home)
         general = paid - on_exports - self.import_margins - self._home_margins
-        export_share = (self.exports - self.export_taxes - on_exports.sum(axis=0)) / (
-            self.output + imported + general.sum(axis=0)
-        )
+        misplaced = (general != 0) & (sides != "")
+        self.note(self.commodities, misplaced.any(axis=0), "Spread a margin with no such trade over all sales")
+        exported = self.exports - self.export_taxes - on_exports.sum(axis=0)
+        export_share = ratio(exported, self.output + imported + general.sum(axis=0))
         self.export_margins = on_exports + general * np.clip(export_share, 0, 1)
         self._unplaced_margins = paid - self.export_margins - self.import_margins - self._home_margins
 
@@ -145,23 +157,23 @@ class BaseYear:
         again = self.sold_at_home & ((left < -noise) | ((left <= noise) & (self.imports <= 0)))
         own = np.where(again, self.output * np.minimum(earned / (self.output + imported), 0.9), earned)
         kept = np.divide(own, earned, out=np.ones_like(own), where=again)
-        unplaced = self._unplaced_margins + self.export_margins * (1 - kept)
+        self._unplaced_margins += self.export_margins * (1 - kept)
         self.export_margins = self.export_margins * kept
         own_exports = np.where(again, own + self.export_taxes + self.export_margins.sum(axis=0), self.exports)
         self.re_exports, self.exports, self.export_earnings = self.exports - own_exports, own_exports, own
         self.home_sales = np.where(self.sold_at_home & (self.output - own > noise), self.output - own, 0.0)
-        if again.any():
-            names = ", ".join(np.array(self.commodities.names)[again])
-            self.notes.append(f"Exports exceed home output, so part of them is held as fixed re-exports: {names}.")
+        self.note(self.commodities, again, "Exports exceed home output, so part of them is held as fixed re-exports")
+        self.refuse(self.commodities, (own > 0) & (own_exports <= 0), "subsidies exceed the exports of home output")
 
-        at_home = np.divide(
-            self.home_sales, self.home_sales + imported, out=np.zeros_like(own), where=self.sold_at_home
-        )
-        self.domestic_margins = self._home_margins * (self.home_sales > 0) + unplaced * at_home
-        self.import_margins = (
-            self.import_margins + self._home_margins * (self.home_sales == 0) + unplaced * (1 - at_home)
-        )
+    def _split_home_supply(self) -> None:
+        """What buyers at home pay for imports and for home output, with the margins that are left."""
+        imported, home_made = self.imports + self.tariffs, self.home_sales > 0
+        at_home, unplaced = ratio(self.home_sales, self.home_sales + imported), self._unplaced_margins
+        self.domestic_margins = self._home_margins * home_made + unplaced * at_home
+        self.import_margins += self._home_margins * ~home_made + unplaced * (1 - at_home)
         self.import_cost = imported + self.import_margins.sum(axis=0)
         self.domestic_cost = self.home_sales + self.domestic_margins.sum(axis=0)
         self.supply = self.import_cost + self.domestic_cost + self.sales_taxes
+        free = ((self.imports > 0) & (self.import_cost <= 0)) | (home_made & (self.domestic_cost <= 0))
+        self.refuse(self.commodities, free, "negative margins exceed the value of the goods")
         self.refuse(self.commodities, self.sold_at_home & (self.supply <= 0), "subsidies exceed the value of sales")

@@ -18,10 +18,10 @@ class Accumulation:
 
     def __init__(self, base: BaseYear, system: System, settings: Capital, growth: float) -> None:
         self._settings = settings
-        types = dict(zip(base.factors.names, base.factor_types, strict=True))
-        markets = [key for key in system.symbols["stock"].keys if types[key[0]] == "capital"]
+        markets = [key for key in system.symbols["stock"].keys if base.factor_type[key[0]] == "capital"]
         self._stocks = [system.symbols["stock"].at[key] for key in markets]
         self._prices = [system.symbols["market_price"].at[key] for key in markets]
+        self._supplies = [system.symbols["factor_supply"].at[factor] for factor, _ in markets]
         self._investment = system.symbols["investment"].span.start
         self._invested = float(base.paid(base.commodities, base.savings).sum())
 
@@ -49,11 +49,11 @@ class Accumulation:
         return income / income.sum() * self._invested / max(growth + self._settings.depreciation, 0.01)
 
     def total(self, points: Array) -> Array:
-        """The whole capital stock at each point, in units of base-year GDP."""
-        return points[:, self._stocks] @ self.base_stocks
+        """The whole capital stock at each point, after any shock to its supply, in units of base-year GDP."""
+        return (points[:, self._stocks] * points[:, self._supplies]) @ self.base_stocks
 
     def carry(self, solved: Array, following: Array) -> None:
-        """Write into `following` the stocks that the year of `solved` leaves. With no investment in the SAM they stay."""
+        """Write into `following` the stocks that the year of `solved` leaves. Without investment they stay."""
         if not self._stocks or not self._invested:
             return
         stocks, returns = solved[self._stocks] * self.base_stocks, solved[self._prices]

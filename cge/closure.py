@@ -1,12 +1,20 @@
-"""Turns a closure's named settings into held variables and data, and refuses one that is not square."""
+"""Turns a closure's named settings into held variables and data, and refuses one that cannot be solved.
+
+`place` is where the closure stands in a study file, for messages.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.linalg import splu
 
 from cge.base_year import Array, BaseYear
 from cge.blocks.aggregates import price_weights
 from cge.blocks.factors import wage_floors
+from cge.economy import CalibratedEconomy
 from cge.errors import ModelError
 from cge.inputs import Inputs
 from cge.settings import Closure, check_names
@@ -40,8 +48,32 @@ _ADJUSTS = {
     "spending-adjusts": "government_volume",
 }
 
+#: Rates that a closure can move: the variable that moves them, whose move, whether by points, and the setting for that.
+INSTRUMENTS = {
+    "saving_rate": ("saving_change", "saver", "saving_points", "saving_adjustment"),
+    "direct_tax_rate": ("direct_tax_change", "taxpayer", "tax_points", "tax_adjustment"),
+    "sales_tax_rate": ("sales_tax_change", "", "tax_points", "tax_adjustment"),
+}
 
-def fit_to_sam(closure: Closure, base: BaseYear, inputs: Inputs) -> Closure:
+#: Either of a pair settles the other, so holding both leaves another balance with nothing to clear it.
+_RIVALS = (("investment", "investment_share"), ("government_volume", "government_share"), ("productivity", "real_gdp"))
+
+#: A Jacobian that magnifies errors of about 1 into steps as large as this is singular but for rounding.
+_SINGULAR = 1e10
+
+
+def close(closure: Closure, economy: CalibratedEconomy, points: Array, reported: Array, place: str) -> frozenset[str]:
+    """The variables that the closure holds. Its data are written into `points`, solutions with a row a year."""
+    closure = _fit_to_sam(closure, economy.base, economy.inputs, place)
+    held = _held_variables(closure, economy.system, place)
+    _set_data(closure, economy, points, reported, place)
+    check_instruments(points, economy.system, held, place)
+    if {*closure.fix, *closure.free} - {"real_gdp", "productivity"}:  # swapping those two is always sound
+        _check_regular(economy.square(held).jacobian(points[0]), held, place)
+    return held
+
+
+def _fit_to_sam(closure: Closure, base: BaseYear, inputs: Inputs, place: str) -> Closure:
     """The closure, changed with a note where the SAM lacks the flow that it would move."""
     changes = {}
     if not inputs.coefficients["base_investment"].keys and closure.investment != "investment-driven":
@@ -50,18 +82,19 @@ def fit_to_sam(closure: Closure, base: BaseYear, inputs: Inputs) -> Closure:
         changes["foreign"] = ("saving-adjusts", "The SAM has no trade, so the exchange rate is held.")
     if not inputs.coefficients["base_government"].keys:
         if closure.government == "spending-adjusts":
-            raise ModelError(
-                "economy.closure.government: the SAM has no government consumption to adjust. Choose another."
-            )
+            raise ModelError(f"{place}.government: the SAM has no government consumption to adjust. Choose another.")
         if closure.government_demand != "volume":
             changes["government_demand"] = ("volume", "The SAM has no government consumption to hold as a share.")
     base.notes += [note for _, note in changes.values() if note not in base.notes]
     return closure.model_copy(update={name: value for name, (value, _) in changes.items()}) if changes else closure
 
 
-def held_variables(closure: Closure, system: System) -> frozenset[str]:
+def _held_variables(closure: Closure, system: System, place: str) -> frozenset[str]:
     """The variables that the closure holds. They must leave one unknown for each equation."""
-    check_names(closure.fix + closure.free, CHOICES, "economy.closure.fix and free", "variables that can be held")
+    for setting, names in (("fix", closure.fix), ("free", closure.free)):
+        check_names(names, CHOICES, f"{place}.{setting}", "variables that can be held")
+    if both := set(closure.fix) & set(closure.free):
+        raise ModelError(f"{place}: {min(both)} is in both fix and free. Remove it from one of them.")
     held = {"numeraire", "productivity", _INVESTMENT[closure.investment]}
     held.add("foreign_saving" if closure.foreign == "exchange-rate-adjusts" else "exchange_rate")
     held |= set(_ADJUSTS.values()) - {_ADJUSTS[closure.government]}
@@ -69,89 +102,111 @@ def held_variables(closure: Closure, system: System) -> frozenset[str]:
         held = held - {"government_volume"} | {"government_share"}
     held = held - set(closure.free) | set(closure.fix)
 
-    if closure.numeraire == "exchange-rate" and "exchange_rate" in held:
-        raise ModelError(
-            "economy.closure: the closure is over-determined, since the exchange rate is both held and the numeraire. "
-            "Choose another numeraire, or foreign = 'exchange-rate-adjusts'."
-        )
+    if conflict := _conflict(closure, held):
+        raise ModelError(f"{place}: the closure is over-determined, since {conflict}.")
     unknowns, equations = system.variables - len(held), len(system.equations)
     if unknowns != equations:
-        lines = [
-            f"  {balance}: holds {', '.join(name for name in names if name in held) or 'nothing'}, and should hold "
-            f"{count} of {', '.join(names)}"
-            for balance, (names, count) in _BALANCES.items()
-            if len(held.intersection(names)) != count
-        ]
         fault, remedy = ("over", "Free") if unknowns < equations else ("under", "Fix")
         raise ModelError(
-            f"economy.closure: the closure is {fault}-determined, with {equations} equations for {unknowns} unknowns\n"
-            + "\n".join(lines)
-            + f"\n{remedy} {abs(unknowns - equations)} of these, or go back to the named closures."
+            f"{place}: the closure is {fault}-determined, with {equations} equations for {unknowns} unknowns\n"
+            f"{_uneven_balances(held)}{remedy} {abs(unknowns - equations)} of these, or go back to the named closures."
         )
     return frozenset(held)
 
 
-def set_closure_data(closure: Closure, base: BaseYear, system: System, points: Array, reported: Array) -> None:
-    """Write the closure's weights into `points`, a row a year, keeping them solutions of the equations."""
-    symbols = system.symbols
+def _conflict(closure: Closure, held: set[str]) -> str:
+    """Two settings that hold the same thing, and the remedy."""
+    if closure.numeraire == "exchange-rate" and {"numeraire", "exchange_rate"} <= held:
+        return "the exchange rate is both held and the numeraire. Choose another numeraire, or let it adjust"
+    if closure.government == "spending-adjusts" and "government_share" in held:
+        return 'government spending both adjusts and keeps its share. Set government_demand = "volume"'
+    rivals = next((pair for pair in _RIVALS if held.issuperset(pair)), None)
+    return f"it holds both {rivals[0]} and {rivals[1]}. Free one of them" if rivals else ""
+
+
+def _uneven_balances(held: Collection[str]) -> str:
+    lines = []
+    for balance, (names, count) in _BALANCES.items():
+        holds = [name for name in names if name in held]
+        if len(holds) != count:
+            should = f"should hold {count} of {', '.join(names)}"
+            lines.append(f"  {balance}: holds {', '.join(holds) or 'nothing'}, and {should}\n")
+    return "".join(lines)
+
+
+def _check_regular(jacobian: csr_array, held: Collection[str], place: str) -> None:
+    """Refuse a square closure in which what is freed cannot move what is fixed, as when no price is held."""
+    try:
+        step = splu(jacobian.tocsc()).solve(np.cos(np.arange(jacobian.shape[0])))
+    except RuntimeError:
+        step = np.array(np.inf)
+    if not np.abs(step).max() < _SINGULAR:
+        raise ModelError(
+            f"{place}: the closure is over-determined in one part and under-determined in another, since what it frees "
+            f"cannot move what it fixes\n{_uneven_balances(held)}Change fix and free, or go back to the named closures."
+        )
+
+
+def rate_weights(points: Array, system: System, rate: str) -> Array:
+    """How far each of these rates moves, in each year, for a unit of the closure's adjustment."""
+    symbols, (_, flag, in_points, _) = system.symbols, INSTRUMENTS[rate]
+    weights = np.where(points[:, symbols[in_points].span], 1.0, points[:, symbols[rate].span])
+    return weights * points[:, symbols[flag].span] if flag else weights
+
+
+def check_instruments(points: Array, system: System, held: Collection[str], place: str) -> None:
+    """A rate of zero cannot be moved in proportion."""
+    for rate, (change, _, _, setting) in INSTRUMENTS.items():
+        if change not in held and not rate_weights(points, system, rate).any(axis=1).all():
+            raise ModelError(
+                f'{place}.{setting}: every {rate.replace("_", " ")} to be scaled is zero. Use "points" instead.'
+            )
+
+
+def _set_data(closure: Closure, economy: CalibratedEconomy, points: Array, reported: Array, place: str) -> None:
+    """Write the closure's weights into `points`, keeping them solutions of the equations."""
+    base, system, symbols = economy.base, economy.system, economy.system.symbols
     points[:, symbols["saving_points"].span] = closure.saving_adjustment == "points"
     points[:, symbols["tax_points"].span] = closure.tax_adjustment == "points"
-    for flag, names, setting in (("saver", closure.savers, "savers"), ("taxpayer", closure.taxpayers, "taxpayers")):
-        check_names(names, symbols[flag].keys, f"economy.closure.{setting}", "households and enterprises")
-        points[:, symbols[flag].span] = [not names or name in names for name in symbols[flag].keys]
-    _check_instruments(closure, system, points[0])
+    spenders = [name for name in base.institutions.names if name in economy.inputs.sets["spenders"]]
+    for flag, names, possible, what in (
+        ("saver", closure.savers, spenders, "households and enterprises that do more than save"),
+        ("taxpayer", closure.taxpayers, base.institutions.names, "households and enterprises"),
+    ):
+        check_names(names, possible, f"{place}.{flag}s", what)
+        points[:, symbols[flag].span] = [name in (names or possible) for name in symbols[flag].keys]
 
-    floors = dict(zip(base.factors.names, wage_floors(base, closure), strict=True))
+    floors = dict(zip(base.factors.names, wage_floors(base, closure, place), strict=True))
     points[:, symbols["wage_floor"].span] = [floors[name] for name in symbols["wage_floor"].keys]
 
-    surplus, revenue, cpi = (
-        reported[:, system.reported[name].span] for name in ("budget_surplus", "government_revenue", "cpi")
-    )
+    budget = ("budget_surplus", "government_revenue", "cpi")
+    surplus, revenue, cpi = (reported[:, system.reported[name].span] for name in budget)
     as_share = closure.government_saving == "revenue-share"
     if as_share and not revenue.all():
-        raise ModelError(
-            "economy.closure.government_saving: the government has no revenue to save a share of. Use 'real'."
-        )
+        raise ModelError(f'{place}.government_saving: the government has no revenue to save a share of. Use "real".')
     points[:, symbols["revenue_saved"].span] = surplus / revenue if as_share else 0.0
     points[:, symbols["government_saving"].span] = 0.0 if as_share else surplus / cpi
 
-    kind, weights = _numeraire_weights(closure, base, system)
+    kind, weights = _numeraire_weights(closure, base, system, f"{place}.numeraire")
     for name in ("price", "domestic_price", "factor_price", "exchange_rate"):
         points[:, symbols[f"weight_on_{name}"].span] = weights if name == kind else 0.0
     points[:, symbols["numeraire"].span.start] = np.log(reported[:, symbols[kind].span] @ weights)
 
 
-def _check_instruments(closure: Closure, system: System, point: Array) -> None:
-    """A rate of zero cannot be moved in proportion."""
-
-    def moved(flag: str, rate: str) -> bool:
-        return bool((point[system.symbols[flag].span] * point[system.symbols[rate].span]).any())
-
-    if closure.tax_adjustment == "proportional":
-        by_sales_tax = closure.government == "sales-tax-adjusts"
-        if not moved("taxpayer", "direct_tax_rate") or (by_sales_tax and not moved("sales_tax_rate", "sales_tax_rate")):
-            raise ModelError("economy.closure.tax_adjustment: the tax rates to be scaled are all zero. Use 'points'.")
-    if closure.saving_adjustment == "proportional" and not moved("saver", "saving_rate"):
-        raise ModelError("economy.closure.saving_adjustment: the saving rates to be scaled are all zero. Use 'points'.")
-
-
-def _numeraire_weights(closure: Closure, base: BaseYear, system: System) -> tuple[str, Array]:
+def _numeraire_weights(closure: Closure, base: BaseYear, system: System, place: str) -> tuple[str, Array]:
     """The prices that the numeraire averages, and its weights on them."""
     named = {"cpi": "price", "domestic-prices": "domestic_price", "exchange-rate": "exchange_rate"}
-    factors = system.symbols["factor_price"].keys
-    check_names([closure.numeraire], (*named, *factors), "economy.closure.numeraire", "numeraires or factors")
+    check_names([closure.numeraire], (*named, *system.symbols["factor_price"].keys), place, "numeraires or factors")
     kind = named.get(closure.numeraire, "factor_price")
     keys = system.symbols[kind].keys
     if kind in ("factor_price", "exchange_rate"):
         if closure.numeraire_weights:
-            raise ModelError(
-                "economy.closure.numeraire_weights: only 'cpi' and 'domestic-prices' take weights. Remove them."
-            )
+            raise ModelError(f'{place}_weights: only "cpi" and "domestic-prices" take weights. Remove them.')
         return kind, np.array([key in (None, closure.numeraire) for key in keys], dtype=float)
     own = price_weights(base, closure.price_weights)[kind == "domestic_price"]
     given = closure.numeraire_weights or dict(zip(base.commodities.names, own, strict=True))
-    check_names(closure.numeraire_weights, keys, "economy.closure.numeraire_weights", "commodities with such a price")
+    check_names(closure.numeraire_weights, keys, f"{place}_weights", "commodities with such a price")
     weights = np.array([given.get(key, 0.0) for key in keys])
     if not weights.sum() > 0:
-        raise ModelError("economy.closure.numeraire: the index has no weights. Give some, or choose another numeraire.")
+        raise ModelError(f"{place}: the index has no weights. Give some, or choose another numeraire.")
     return kind, weights / weights.sum()

@@ -6,22 +6,28 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cge.base_year import Array
 from cge.capital import Accumulation
-from cge.closure import fit_to_sam, held_variables, set_closure_data
+from cge.closure import check_instruments, close, rate_weights
 from cge.economy import CalibratedEconomy
 from cge.errors import ModelError, SolveError
 from cge.path import Path
 from cge.settings import Closure, check_names
 from cge.shocks import Shock, apply_shocks
 from cge.solver.route import Method, Solved, Solver
+from sam_data.wording import listed
 
 #: What grows with the baseline's GDP, where the closure holds it.
 _GROWING = (
     "government_transfer", "foreign_transfer", "capital_transfer", "stock_change", "re_exports", "foreign_saving",
     "government_saving", "government_volume", "investment",
 )  # fmt: skip
+#: The fields of an `Impact` that multiply the baseline.
+_MULTIPLIERS = ("factor_supply", "factor_productivity", "population")
+#: For each number of past years, ways to weigh them, latest first, into a guess at the next.
+_EXTRAPOLATIONS: tuple[list[list[int]], ...] = ([], [[1]], [[2, -1]], [[3, -3, 1], [1, 0, 0]])
 
 
 @dataclass(frozen=True)
@@ -70,25 +76,43 @@ class Chain:
 
     def advance(self, impact: Impact | None = None) -> None:
         """Solve the next year."""
-        t, symbols = len(self._solved), self.economy.system.symbols
+        t = len(self._solved)
+        if t == len(self.years):
+            raise ModelError(f"Scenario '{self.name}': its last year, {self.years[-1]}, is solved. Call finish().")
         target, place = self._targets[t].copy(), f"Scenario '{self.name}', year {self.years[t]}"
         if t:
             self.capital.carry(self._solved[-1].point, target)
-        for number, (name, values) in enumerate(vars(impact).items() if impact else ()):
-            for key, value in values.items():
-                column = symbols[name].at[key]
-                target[column] = target[column] * value if number < 3 else value / self.economy.base.gdp
+        if impact:
+            self._apply(impact, target, place)
         known = self._solved[-1].point if t else self._references[0]
         solved = self._solver.solve(target, known, self._guesses(t), place)
         self._solved.append(solved)
         self._reported.append(self.economy.evaluate("report", solved.point))
         self._check_admissible(place)
 
+    def _apply(self, impact: Impact, target: Array, place: str) -> None:
+        symbols, sources = self.economy.system.symbols, set()
+        for name, values in vars(impact).items():
+            for key, value in values.items():
+                if (column := symbols[name].at.get(key)) is None:
+                    raise ModelError(
+                        f"{place}: {name} has no entry {key!r}. Check the name, and that health.commodities or "
+                        "health.labour lists what programmes buy."
+                    )
+                if name in _MULTIPLIERS:
+                    target[column] *= value
+                elif value:
+                    target[column] = value / self.economy.base.gdp
+                    sources.add(key[0] if isinstance(key, tuple) else key)
+        if "cuts" in sources and not target[symbols["government_mix"].span].any():
+            raise ModelError(f'{place}: there is no government consumption to cut. Choose a finance other than "cuts".')
+        if "tax" in sources and not rate_weights(target[None], self.economy.system, "direct_tax_rate").any():
+            raise ModelError(f'{place}: there is no direct tax to raise in proportion. Set tax_adjustment = "points".')
+
     def _guesses(self, t: int) -> list[Array]:
         """This year's reference, plus the gap from it carried on along a line and along a parabola."""
         gaps = [solved.point - self._references[t - back] for back, solved in enumerate(self._solved[:-4:-1], 1)]
-        rules = {1: [(1,)], 2: [(2, -1)], 3: [(3, -3, 1), (1, 0, 0)]}.get(len(gaps), [])
-        return [self._references[t] + np.dot(weights, gaps) for weights in rules]
+        return [self._references[t] + np.dot(weights, gaps) for weights in _EXTRAPOLATIONS[len(gaps)]]
 
     def latest(self, name: str) -> Array:
         """A symbol's values in the last solved year, with money in units of base-year GDP."""
@@ -100,22 +124,29 @@ class Chain:
 
     def _check_admissible(self, place: str) -> None:
         """Refuse a solution of the equations that is no economy."""
-        symbols, cause = self.economy.system.reported, None
-        short = [name for name, value in zip(symbols["heads_fed"].keys, self._funds(), strict=True) if value <= 0]
-        if short:
-            cause = f"taxes and saving leave no room for consumption by {', '.join(short)} (household_budget)"
-        elif self.latest("investment")[0] < 0:
-            cause = "saving falls so far that investment is negative (saving_and_investment)"
-        elif self.latest("government_volume")[0] < 0 or self.latest("cut")[0] > 1:
-            cause = "government consumption would have to be negative (government_budget)"
-        if cause:
+        if cause := self._absurdity():
             raise SolveError(
                 f"{place}: no equilibrium exists, because {cause}. Lower the investment, spending or shock that is "
                 "imposed, or choose a closure that lets it adjust."
             )
 
-    def _funds(self) -> Array:
-        return self.latest("spare_money") + self.latest("heads_fed") * self.latest("subsistence_cost")
+    def _absurdity(self) -> str:
+        coefficients, latest = self.economy.inputs.coefficients, self.latest
+        funds = latest("spare_money") + latest("heads_fed") * latest("subsistence_cost")
+        if short := self._entries("heads_fed", funds <= 0):
+            return f"taxes and saving leave no room for consumption by {short} (household_budget)"
+        for bought, shares in (("consumption", "marginal_share"), ("home_use", "home_marginal_share")):
+            if negative := self._entries(bought, (latest(bought) < -1e-9) & (coefficients[shares].values > 0)):
+                return f"at these income elasticities demand is negative for {negative} (household_budget)"
+        if latest("investment")[0] < 0:
+            return "saving falls so far that investment is negative (saving_and_investment)"
+        if latest("government_volume")[0] < 0 or latest("cut")[0] > 1:
+            return "government consumption would have to be negative (government_budget)"
+        return ""
+
+    def _entries(self, name: str, where: NDArray[np.bool_]) -> str:
+        keys = (self.economy.system.reported[name].keys[i] for i in where.nonzero()[0])
+        return listed(f"{key[-2]} in {key[-1]}" if isinstance(key, tuple) else key for key in keys)
 
     def finish(self) -> Path:
         """Solve the years that remain, and return the whole path."""
@@ -134,23 +165,19 @@ def solve_baseline(
     workforce = paths.get("workforce", population)
     scale = paths.get("real_gdp", workforce * paths.get("productivity", 1.0))
 
-    closure = fit_to_sam(_baseline_closure(economy, paths), base, economy.inputs)
-    held = held_variables(closure, system)
     references = np.tile(economy.base_point, (len(years), 1))
     reported = np.tile(economy.evaluate("report", economy.base_point), (len(years), 1))
-    set_closure_data(closure, base, system, references, reported)
+    held = close(_baseline_closure(economy, paths), economy, references, reported, "economy.closure")
 
     targets = references.copy()
     for name in _GROWING:
         targets[:, system.symbols[name].span] *= paths.get(name, scale)
     for name in paths.keys() & {"real_gdp", "productivity"}:
         targets[:, system.symbols[name].span] = np.log(paths[name])
-    labour = [name for name, kind in zip(base.factors.names, base.factor_types, strict=True) if kind == "labour"]
+    labour = [name for name, kind in base.factor_type.items() if kind == "labour"]
     check_names(growth.constant, (*labour, *base.households.names), "baseline.constant", "labour types and households")
-    for symbol, names, path in (
-        ("factor_supply", labour, workforce),
-        ("population", base.households.names, population),
-    ):
+    people = (("factor_supply", labour, workforce), ("population", base.households.names, population))
+    for symbol, names, path in people:
         at = system.symbols[symbol].at
         targets[:, [at[name] for name in names if name in at and name not in growth.constant]] = path
 
@@ -159,21 +186,24 @@ def solve_baseline(
 
 
 def _checked_paths(growth: Growth, years: range) -> dict[str, Array]:
+    if not years or years.step != 1:
+        raise ModelError(f"years: {years} is not one or more years in a row. Give the first year and then the last.")
     given = {name: value for name, value in vars(growth).items() if name != "constant" and value is not None}
     paths = {name: np.array(value, dtype=float).reshape(-1, 1) for name, value in given.items()}
     for name, path in paths.items():
         if len(path) != len(years) or abs(path[0, 0] - 1) > 1e-12 or not (np.isfinite(path) & (path > 0)).all():
-            raise ModelError(
-                f"baseline.{name}: give {len(years)} positive values, one a year, of which the first is 1."
-            )
+            place = f"baseline.{name.removeprefix('real_')}"
+            raise ModelError(f"{place}: give {len(years)} positive values, one a year, of which the first is 1.")
     if "real_gdp" in paths and "productivity" in paths:
-        raise ModelError("baseline: productivity adjusts to meet GDP, so both cannot be given. Remove one of them.")
+        raise ModelError("baseline.productivity: it adjusts to meet baseline.gdp, so both cannot be given. Remove one.")
     return paths
 
 
 def _baseline_closure(economy: CalibratedEconomy, paths: Mapping[str, Array]) -> Closure:
     closure = economy.settings.closure
     if "investment" in paths:
+        if not economy.inputs.coefficients["base_investment"].keys:
+            raise ModelError("baseline.investment: the SAM has no investment to grow. Remove this setting.")
         closure = closure.model_copy(update={"investment": "investment-driven", "fix": (), "free": ()})
     if "real_gdp" in paths:
         demand = "absorption-share" if economy.inputs.coefficients["base_government"].keys else "volume"
@@ -188,13 +218,13 @@ def start_scenario(
     """A scenario that takes the baseline's productivity, tax and saving rates, and whatever else its closure holds."""
     economy = baseline.economy
     system, own = economy.system, economy.settings.closure
-    closure = fit_to_sam(closure or own, economy.base, economy.inputs)
+    closure = closure or own
+    place = "economy.closure" if closure == own else f"scenarios.{name}.closure"
     if calibrated_part(closure) != calibrated_part(own):
         raise ModelError(
-            f"Scenario '{name}': factors, unemployment and price_weights are part of the calibration. Calibrate another "
-            "economy with that closure."
+            f"{place}: factors, unemployment and price_weights are part of the calibration. Calibrate another economy "
+            "with that closure."
         )
-    held = held_variables(closure, system)
     references = baseline.points.copy()
     for rate, adjusted, change in (
         ("direct_tax_rate", "direct_tax", "direct_tax_change"), ("sales_tax_rate", "sales_tax", "sales_tax_change"),
@@ -202,10 +232,11 @@ def start_scenario(
     ):  # fmt: skip
         references[:, system.symbols[rate].span] = baseline[adjusted]
         references[:, system.symbols[change].span] = 0.0
-    set_closure_data(closure, economy.base, system, references, baseline.reported)
+    held = close(closure, economy, references, baseline.reported, place)
     targets, floors = references.copy(), system.symbols["wage_floor"].span
     references[:, floors] = baseline.points[:, floors]
-    apply_shocks(shocks, targets, baseline.years, economy.base, system, held, f"Scenario '{name}'")
+    apply_shocks(shocks, targets, baseline.years, economy, held, f"scenarios.{name}")
+    check_instruments(targets, system, held, f"scenarios.{name}.closure")
     return Chain(economy, name, baseline.years, held, references, targets, baseline.capital, method)
 
 

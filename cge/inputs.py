@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -30,11 +29,6 @@ def table(values: ArrayLike, *axes: Sequence[str], where: ArrayLike | None = Non
     found = np.nonzero(np.broadcast_to(np.asarray(where, dtype=bool), full.shape))
     names = [np.array(axis, dtype=object)[index].tolist() for axis, index in zip(axes, found, strict=True)]
     return Table(tuple(zip(*names, strict=True)) if len(axes) > 1 else tuple(names[0]), full[found])
-
-
-def ratio(top: Any, bottom: Any) -> Array:
-    """`top / bottom`, and 0 where `bottom` is 0."""
-    return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=np.asarray(bottom) != 0)
 
 
 @dataclass

@@ -21,7 +21,7 @@ from cge.blocks import (
     products,
     purchases,
     welfare,
-)  # fmt: skip
+)
 from cge.blocks.algebra import Model
 from cge.inputs import Inputs, Table
 from cge.settings import Economy

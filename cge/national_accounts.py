@@ -78,21 +78,19 @@ def _sectors(path: Path) -> dict[str, Series]:
 def _factors(path: Path) -> dict[str, Series]:
     """Labour is in persons where employment is given, and otherwise in money at base-year wages."""
     economy, factors = path.economy, path.keys("factor_price")
-    types = dict(zip(economy.base.factors.names, economy.base.factor_types, strict=True))
     persons, bills = economy.settings.employment, economy.inputs.coefficients["base_wage_bill"].values
-    units = np.array(
-        [
-            sum(persons[f].values()) if f in persons else bill * economy.base.gdp
-            for f, bill in zip(factors, bills, strict=True)
-        ]
-    )
-    labour = np.array([types[f] == "labour" for f in factors])
-    names = tuple(f for f in factors if types[f] == "labour")
-    idle = 1 - path["employment"] / path["available"]
+    payments = dict(zip(factors, bills * economy.base.gdp, strict=True))
+    units = np.array([sum(persons[f].values()) if f in persons else payments[f] for f in factors])
+    names = tuple(f for f in factors if economy.base.factor_type[f] == "labour")
+    labour = np.isin(factors, names)
+    # At a fixed real wage, whoever is hired beyond the workforce joins it.
+    unlimited = [f in economy.inputs.sets["fixed_wage"] for f in factors]
+    supply = np.maximum(path["available"], path["employment"] * unlimited)
+    idle = 1 - path["employment"] / supply
     series = {
         "factor_price": (factors, path["factor_price"]),
         "factor_income": (path.keys("factor_income"), path["factor_income"] * economy.base.gdp),
-        "labour_supply": (names, (path["available"] * units)[:, labour]),
+        "labour_supply": (names, (supply * units)[:, labour]),
         "employment": (names, (path["employment"] * units)[:, labour]),
         "unemployment_rate": (factors, np.where(np.abs(idle) < 1e-9, 0.0, idle)),
     }

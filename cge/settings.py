@@ -70,8 +70,8 @@ class Closure(Settings):
 class Capital(Settings):
     """Capital accumulation. Without `stocks` or `return_rate`, the stock is that of steady growth."""
 
-    depreciation: float = Field(0.05, ge=0, le=1)
-    allocation: float = Field(1.0, ge=0, le=10)  # how strongly new capital follows returns
+    depreciation: float = Field(default=0.05, ge=0, le=1)
+    allocation: float = Field(default=1.0, ge=0, le=10)  # how strongly new capital follows returns
     return_rate: Positive | None = None
     stocks: dict[str, Positive] = {}  # by activity, in the SAM's unit
 

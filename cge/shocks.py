@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Hashable, Sequence
 from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from cge.base_year import Array, BaseYear
+from cge.base_year import Array, ratio
+from cge.blocks.factors import FREE_DISPOSAL
+from cge.closure import CHOICES, INSTRUMENTS, rate_weights
+from cge.economy import CalibratedEconomy
 from cge.errors import ModelError
 from cge.settings import Settings, check_names
 from cge.solver.system import System
+from sam_data.wording import listed
 
 What = Literal[
     "import_price", "export_price", "tariff", "export_tax", "sales_tax", "activity_tax", "value_added_tax",
@@ -33,10 +38,10 @@ _TARGETS: dict[str, tuple[str, str, str]] = {
     "factor_tax": ("factor_tax_rate", "factors", "share"),
     "factor_use_tax": ("factor_use_tax_rate", "factors whose use is taxed", "markup"),
     "direct_tax": ("direct_tax_rate", "households and enterprises", "share"),
-    "saving_rate": ("saving_rate", "households and enterprises", "any"),
+    "saving_rate": ("saving_rate", "households and enterprises that do more than save", "any"),
     "productivity": ("activity_productivity", "activities with value added", "index"),
     "factor_productivity": ("factor_productivity", "factors", "index"),
-    "factor_supply": ("factor_supply", "factors", "index"),
+    "factor_supply": ("factor_supply", 'factors that are not "unemployed"', "index"),
     "wage_floor": ("wage_floor", "factors", "index"),
     "population": ("population", "households", "index"),
     "government_transfer": ("government_transfer", "recipients", "money"),
@@ -48,6 +53,8 @@ _TARGETS: dict[str, tuple[str, str, str]] = {
     "exchange_rate": ("exchange_rate", "", "index"),
     "numeraire": ("numeraire", "", "index"),
 }
+#: A shock to every item of these is undone, unless the closure holds the economy-wide variable.
+_TOTALS = {"government_demand": "government_volume", "productivity": "productivity"}
 _LIMITS = {
     "index": (lambda x: x > 0, "above 0"),
     "volume": (lambda x: x >= 0, "0 or more"),
@@ -60,7 +67,8 @@ class Shock(Settings):
     """One change to the baseline, from `start` to `end`. Give one of `times`, `plus`, `to` or `growth`.
 
     Each of the first three is a number or a table by year, which is interpolated and then held. Rates are fractions,
-    money is in the SAM's unit at base-year prices, and everything else is an index that is 1 in the base year.
+    money is in the SAM's unit at base-year prices, and everything else is an index that is 1 in the base year (for
+    productivity and government demand, in each year of the baseline). The change is made to each item.
     """
 
     what: What
@@ -82,51 +90,114 @@ class Shock(Settings):
 
 
 def apply_shocks(
-    shocks: Sequence[Shock],
-    points: Array,
-    years: range,
-    base: BaseYear,
-    system: System,
-    held: Collection[str],
-    place: str,
+    shocks: Sequence[Shock], points: Array, years: range, economy: CalibratedEconomy, held: Collection[str], place: str
 ) -> None:
     """Change `points`, which has a row a year. A held exchange rate moves with the numeraire."""
-    numeraire, exchange_rate = (system.symbols[name].span for name in ("numeraire", "exchange_rate"))
+    numeraire, exchange_rate = (economy.system.symbols[name].span for name in ("numeraire", "exchange_rate"))
     before = points[:, numeraire].copy()
     for number, shock in enumerate(shocks, 1):
-        where = f"{place}, shock {number} ({shock.what})"
-        columns = _columns(shock, base, system, held, where)
-        rows, factor, addition = _change(shock, years, where)
-        unit, in_logs = _TARGETS[shock.what][2], system.in_logs[columns[0]]
-        old = points[rows, columns]
-        new = (np.exp(old) if in_logs else old) * factor + addition / (base.gdp if unit == "money" else 1)
-        if unit in _LIMITS and not _LIMITS[unit][0](new).all():
-            worst = new[~_LIMITS[unit][0](new)][0]
-            raise ModelError(f"{where}: it would become {worst:g}, but must stay {_LIMITS[unit][1]}. Change the shock.")
-        points[rows, columns] = np.log(new) if in_logs else new
+        _apply(shock, points, years, economy, held, f"{place}, shock {number} ({shock.what})")
     points[:, exchange_rate] += points[:, numeraire] - before
 
 
-def _columns(shock: Shock, base: BaseYear, system: System, held: Collection[str], where: str) -> list[int]:
-    name, what, _ = _TARGETS[shock.what]
-    symbol = system.symbols[name]
-    needs = "government_volume" if shock.what == "government_demand" and not shock.items else name
-    if system.symbols[needs].span.start < system.variables and needs not in held:
-        raise ModelError(
-            f"{where}: the closure lets this adjust, so it cannot be shocked. Choose a closure that holds it."
-        )
+def _apply(
+    shock: Shock, points: Array, years: range, economy: CalibratedEconomy, held: Collection[str], where: str
+) -> None:
+    system, (name, _, unit) = economy.system, _TARGETS[shock.what]
+    rows, factor, addition = _change(shock, years, where)
+    items = _items(shock, economy, where)
+    if shock.what == "wage_floor" and shock.to is None:
+        items = _with_floors(shock, items, points[rows], where)
+    _check_held(shock, items, points, economy, held, where)
+    if shock.plus is None and shock.to is None and factor.any():
+        _check_scalable(shock, items, points[rows], where)
+
+    columns = sorted({column for columns in items.values() for column in columns})
+    in_logs, old = system.in_logs[columns[0]], points[rows].copy()
+    new = (np.exp(old[:, columns]) if in_logs else old[:, columns]) * factor
+    new += addition / (economy.base.gdp if unit == "money" else 1)
+    if unit in _LIMITS and not _LIMITS[unit][0](new).all():
+        worst = new[~_LIMITS[unit][0](new)][0]
+        raise ModelError(f"{where}: it would become {worst:g}, but must stay {_LIMITS[unit][1]}. Change the shock.")
+    points[rows, columns] = np.log(new) if in_logs else new
+    if name in INSTRUMENTS and INSTRUMENTS[name][0] not in held:
+        _check_not_undone(name, old, points[rows], system, where)
+
+
+def _items(shock: Shock, economy: CalibratedEconomy, where: str) -> dict[str, list[int]]:
+    """The columns of each item that is shocked. A type of factor stands for all of them, unless one has its name."""
+    (name, what, _), base, sets = _TARGETS[shock.what], economy.base, economy.inputs.sets
+    symbol = economy.system.symbols[name]
     if not what:
         if shock.items:
             raise ModelError(f"{where}: this is one number for the whole economy. Remove `items`.")
-        return [symbol.span.start]
-    owners = [key[0] if isinstance(key, tuple) else key for key in symbol.keys]
-    if not owners:
+        return {name: [symbol.span.start]}
+    without_effect: dict[str, Collection[Hashable]] = {
+        "saving_rate": set(base.institutions.names) - set(sets["spenders"]),
+        "population": set(base.institutions.names) - set(base.households.names),
+        "factor_supply": sets["fixed_wage"],
+    }
+    accounts: dict[str, list[int]] = defaultdict(list)
+    types: dict[str, list[int]] = defaultdict(list)
+    for key, column in symbol.at.items():
+        owner = key[0] if isinstance(key, tuple) else key
+        if owner not in without_effect.get(shock.what, ()):
+            accounts[owner].append(column)
+            if what.startswith("factors") and base.factor_type[owner] not in base.factor_type:
+                types[base.factor_type[owner]].append(column)
+    if not accounts:
         raise ModelError(f"{where}: the SAM has no {what}. Remove the shock.")
-    types = dict(zip(base.factors.names, base.factor_types, strict=True)) if what.startswith("factors") else {}
-    check_names(shock.items, [*owners, *(types[name] for name in owners if name in types)], where, what)
-    chosen = set(shock.items or (base.households.names if shock.what == "government_transfer" else owners))
-    by_type = chosen - set(owners)
-    return [symbol.span.start + i for i, owner in enumerate(owners) if owner in chosen or types.get(owner) in by_type]
+    known = accounts | types
+    check_names(shock.items, list(known), where, what)
+    everyone = base.households.names if shock.what == "government_transfer" else accounts
+    return {item: known[item] for item in shock.items or everyone}
+
+
+def _with_floors(shock: Shock, items: dict[str, list[int]], points: Array, where: str) -> dict[str, list[int]]:
+    """Only a floor that exists can be raised or lowered."""
+    floored = {item: [c for c in columns if (points[:, c] > FREE_DISPOSAL).all()] for item, columns in items.items()}
+    without = [item for item, columns in floored.items() if not columns]
+    if without and (shock.items or len(without) == len(items)):
+        raise ModelError(
+            f"{where}: there is no floor under {listed(without)}. Give one with `to`, or in the closure's wage_floors."
+        )
+    return floored
+
+
+def _check_held(
+    shock: Shock, items: dict[str, list[int]], points: Array, economy: CalibratedEconomy, held: Collection[str],
+    where: str,
+) -> None:  # fmt: skip
+    """Refuse a shock to something that the model determines, or that the SAM lacks."""
+    name, symbols = _TARGETS[shock.what][0], economy.system.symbols
+    needs = _TOTALS.get(shock.what, name) if len(items) == len(symbols[name].keys) else name
+    if needs in CHOICES and needs not in held:
+        cause = "the closure lets this adjust, so it cannot be shocked. Choose a closure that holds it"
+    elif name == "government_saving" and points[:, symbols["revenue_saved"].span].any():
+        cause = 'the closure makes it a share of revenue. Set government_saving = "real" in the closure'
+    elif name == "investment" and not economy.inputs.coefficients["base_investment"].keys:
+        cause = "the SAM has no investment. Remove the shock"
+    else:
+        return
+    raise ModelError(f"{where}: {cause}.")
+
+
+def _check_scalable(shock: Shock, items: dict[str, list[int]], points: Array, where: str) -> None:
+    """Multiplying zero does nothing."""
+    zero = [item for item, columns in items.items() if not points[:, columns].any()]
+    if _TARGETS[shock.what][2] != "index" and zero and (shock.items or len(zero) == len(items)):
+        whose = f" for {listed(zero)}" if _TARGETS[shock.what][1] else ""
+        raise ModelError(f"{where}: it is zero{whose}, so multiplying changes nothing. Use `plus` or `to`.")
+
+
+def _check_not_undone(rate: str, before: Array, after: Array, system: System, where: str) -> None:
+    """A change in the very pattern in which the closure moves these rates is taken back in full."""
+    change, pattern = (after - before)[:, system.symbols[rate].span], rate_weights(before, system, rate)
+    along = ratio((change * pattern).sum(axis=1), (pattern**2).sum(axis=1))[:, None] * pattern
+    if change.any() and np.abs(change - along).max() < 1e-12 * np.abs(change).max() + 1e-15:
+        raise ModelError(
+            f"{where}: the closure moves these same rates, and would undo the shock. Choose a closure that holds them."
+        )
 
 
 def _change(shock: Shock, years: range, where: str) -> tuple[slice, Array, Array]:
@@ -142,6 +213,8 @@ def _change(shock: Shock, years: range, where: str) -> tuple[slice, Array, Array
     acting = np.arange(start, end + 1)[:, None]
     values = np.interp(acting, list(path), list(path.values()))
     if shock.growth is not None:  # the base year is given, so growth shows from the year after it
+        if end == years[0]:
+            raise ModelError(f"{where}: growth shows only after the first year, {end}. Use `times`, or more years.")
         values = (1 + values) ** (acting - max(start - 1, years[0]))
     multiplies = shock.times is not None or shock.growth is not None
     factor = values if multiplies else np.full_like(values, shock.plus is not None)

@@ -6,13 +6,18 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from sam_data.errors import DataError
 from sam_data.sam import Kind, Role, Sam
+from sam_data.wording import listed
 
 
 class Ledger:
     """Accounts are numbered as they are added, and keep their number when others are closed."""
 
     def __init__(self, sam: Sam, roles: Mapping[str, Role]) -> None:
+        if missing := [name for name in sam.accounts if name not in roles]:
+            raise DataError(f"{sam.source}: {listed(missing)} must have a role. infer_roles gives one to each account.")
+        self.source = sam.source
         self.names = list(sam.accounts)
         self.roles = [roles[name] for name in sam.accounts]
         self.values = np.array(sam.values)
@@ -23,6 +28,10 @@ class Ledger:
     def of_kind(self, *kinds: Kind) -> list[int]:
         """The open accounts of these kinds."""
         return [i for i, role in enumerate(self.roles) if role.kind in kinds and i not in self.closed]
+
+    def all_but(self, kind: Kind) -> list[int]:
+        """The open accounts of every other kind."""
+        return [i for i, role in enumerate(self.roles) if role.kind != kind and i not in self.closed]
 
     def only(self, kind: Kind) -> int:
         """The one account of a kind."""

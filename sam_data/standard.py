@@ -13,7 +13,7 @@ import numpy as np
 from sam_data.errors import DataError
 from sam_data.ledger import Ledger
 from sam_data.sam import Kind, Role, Sam
-from sam_data.standard_taxes import collect_taxes, place_trade_taxes
+from sam_data.standard_taxes import collect_taxes, place_trade_taxes, turn_subsidies
 from sam_data.wording import listed
 
 _INSTITUTIONS: tuple[Kind, ...] = ("household", "enterprise")
@@ -51,12 +51,13 @@ def standardise(sam: Sam, roles: Mapping[str, Role]) -> StandardSam:
     """The SAM in the standard layout, with each rearrangement added to its notes."""
     book = Ledger(sam, roles)
     for step in (
-        _drop_idle_entries, _merge_single_accounts, _turn_negative_margins, _fold_trade_accounts, _split_sectors,
-        _route_activity_sales, _route_activity_costs, _route_direct_hiring, _route_margin_purchases, _route_stocks,
-        _turn_negative_supplies, collect_taxes, place_trade_taxes,
+        _drop_idle_entries, _merge_single_accounts, _turn_negative_margins, turn_subsidies, _turn_negative_output,
+        _fold_trade_accounts, _split_sectors, _route_activity_sales, _route_activity_costs, _route_direct_hiring,
+        _route_margin_purchases, _route_stocks, _turn_negative_output, _turn_negative_trade, collect_taxes,
+        place_trade_taxes,
     ):  # fmt: skip
         step(book)
-    _refuse_the_rest(book, sam.source)
+    _refuse_the_rest(book)
     kept = [i for i in range(len(book.names)) if i not in book.closed]
     names = tuple(book.names[i] for i in kept)
     arranged = Sam(names, book.values[np.ix_(kept, kept)], sam.labels, sam.source, sam.notes + book.notes)
@@ -64,11 +65,11 @@ def standardise(sam: Sam, roles: Mapping[str, Role]) -> StandardSam:
 
 
 def _drop_idle_entries(book: Ledger) -> None:
-    for account in np.flatnonzero(book.values.diagonal()):
+    for account in np.flatnonzero(book.values.diagonal()).tolist():
         if book.roles[account].kind != "activity":  # an activity's use of its own product is a real input
             book.take(account, account)
             book.log("Left out what an account pays to itself", account)
-    for account in np.flatnonzero(~book.values.any(axis=0) & ~book.values.any(axis=1)):
+    for account in np.flatnonzero(~book.values.any(axis=0) & ~book.values.any(axis=1)).tolist():
         book.close(account)
         book.log("Left out empty accounts", account)
 
@@ -93,6 +94,11 @@ def _turn_negative_margins(book: Ledger) -> None:
 
 def _buy_margin_services(book: Ledger, margin: int, payer: int, buyer: int) -> None:
     """Replace `payer`'s payment to a margin account with `buyer`'s purchase of the services behind it."""
+    if not book.values[:, margin].sum():
+        raise DataError(
+            f"{book.source}: {book.names[payer]} pays the margin {book.names[margin]}, whose purchases sum to zero. "
+            "Correct its cells or its role."
+        )
     services = book.values[:, margin] * book.take(margin, payer) / book.values[:, margin].sum()
     book.values[:, margin] -= services
     book.values[:, buyer] += services
@@ -112,6 +118,7 @@ def _fold_trade_accounts(book: Ledger) -> None:
             tax = book.account(f"{side} tax", Role("tax", side))
             if collector != tax:
                 book.route(collector, account, tax)
+                book.log(f"Read as {side} tax, in '{book.names[tax]}'", collector, account)
         for seller, _ in book.cells(book.of_kind("commodity", "margin"), [account]):
             if seller == commodity or book.roles[seller] == Role("margin", side):
                 continue
@@ -129,31 +136,36 @@ def _split_sectors(book: Ledger) -> None:
     """An activity that makes no commodity sells directly. It gets a commodity, which takes over its trade."""
     commodities = book.of_kind("commodity")
     on_products = [i for i in book.of_kind("tax") if book.roles[i].detail in ("import", "export", "sales")]
+    on_trade = on_products + book.of_kind("margin", "world")
     for sector in book.of_kind("activity"):
         if book.values[sector, commodities].any():
             continue
         product = book.add(f"{book.names[sector]} (commodity)", Role("commodity"))
         book.shown[book.names[product]] = book.names[sector]
-        for _, buyer in book.cells([sector], [i for i in range(len(book.names)) if book.roles[i].kind != "tax"]):
+        for _, buyer in book.cells([sector], book.all_but("tax")):
             book.values[product, buyer] = book.take(sector, buyer)
-        for receiver in on_products + book.of_kind("margin", "world"):
+        inputs = book.of_kind("activity", "commodity", "factor", *_INSTITUTIONS, "savings")
+        only_imported = book.values[book.only("world"), sector] and not book.cells(inputs, [sector])
+        for receiver in book.of_kind("tax", "government", "margin", "world") if only_imported else on_trade:
             book.values[receiver, product] = book.take(receiver, sector)
-        output = book.values[:, sector].sum() - book.values[sector].sum()
-        book.values[sector, product] = output
+        book.values[sector, product] = book.values[:, sector].sum()
         if not book.values[:, sector].any():
             book.close(sector)
         book.log("Split into an activity and a commodity", sector)
 
 
 def _route_activity_sales(book: Ledger) -> None:
-    """Only households buy from activities. Any other buyer takes the activity's products in proportion."""
+    """Only households buy from activities. Government subsidises them, and others take a share of each product."""
     commodities = book.of_kind("commodity")
+    for cell in book.cells(book.of_kind("activity"), [book.only("government")]):
+        book.reverse(*cell)
+        book.log("Read a subsidy as a negative tax", *cell)
+    made = book.values[:, commodities]
     buyers = book.of_kind("activity", "margin", "enterprise", "savings", "stocks", "world", "household")
     for activity, buyer in book.cells(book.of_kind("activity"), buyers):
         if book.roles[buyer].kind == "household" and book.values[activity, buyer] > 0:
             continue
-        made = np.maximum(book.values[activity, commodities], 0)
-        sold = book.take(activity, buyer) * made / made.sum()
+        sold = book.take(activity, buyer) * made[activity] / made[activity].sum()
         book.values[activity, commodities] += sold
         book.values[commodities, buyer] += sold
         book.log("Passed an activity's direct sales through its commodities", activity, buyer)
@@ -185,8 +197,7 @@ def _route_direct_hiring(book: Ledger) -> None:
 
 
 def _route_margin_purchases(book: Ledger) -> None:
-    others = [i for i in range(len(book.names)) if book.roles[i].kind != "commodity"]
-    for margin, payer in book.cells(book.of_kind("margin"), others):
+    for margin, payer in book.cells(book.of_kind("margin"), book.all_but("commodity")):
         book.log("Read a payment to a margin account as a purchase of its services", margin, payer)
         _buy_margin_services(book, margin, payer, payer)
 
@@ -198,24 +209,29 @@ def _route_stocks(book: Ledger) -> None:
     for cell in book.cells([stocks], others) + book.cells(others, [stocks]):
         book.route(*cell, savings)
         book.log("Passed a payment to or from stocks through saving", *cell)
-    if book.values[savings, stocks]:
-        book.reverse(savings, stocks)
+    for cell in book.cells([savings], [stocks]) + book.cells([savings, stocks], book.of_kind("commodity")):
+        book.reverse(*cell)
+        book.log("Read a sale out of stocks or capital as a negative purchase", *cell)
 
 
-def _turn_negative_supplies(book: Ledger) -> None:
-    world, commodities, activities = [book.only("world")], book.of_kind("commodity"), book.of_kind("activity")
-    for what, cells in (
-        ("Read negative imports as exports", book.cells(world, commodities)),
-        ("Read negative exports as imports", book.cells(commodities, world)),
-        ("Read negative output as an input", book.cells(activities, commodities)),
-    ):
-        for cell in cells:
-            if book.values[cell] < 0:
-                book.reverse(*cell)
-                book.log(what, *cell)
+def _turn_negative_output(book: Ledger) -> None:
+    """Runs before an activity's direct sales are shared among its products, and again since they may be negative."""
+    _turn_negatives(book, "activity", "commodity", "Read negative output as an input")
 
 
-def _refuse_the_rest(book: Ledger, source: str) -> None:
+def _turn_negative_trade(book: Ledger) -> None:
+    _turn_negatives(book, "world", "commodity", "Read negative imports as exports")
+    _turn_negatives(book, "commodity", "world", "Read negative exports as imports")
+
+
+def _turn_negatives(book: Ledger, receivers: Kind, payers: Kind, what: str) -> None:
+    for cell in book.cells(book.of_kind(receivers), book.of_kind(payers)):
+        if book.values[cell] < 0:
+            book.reverse(*cell)
+            book.log(what, *cell)
+
+
+def _refuse_the_rest(book: Ledger) -> None:
     problems = []
     for payer_kind, allowed in PAYS.items():
         for row, column in book.cells(book.of_kind(*(set(PAYS) - set(allowed))), book.of_kind(payer_kind)):
@@ -225,9 +241,9 @@ def _refuse_the_rest(book: Ledger, source: str) -> None:
             )
     if problems:
         raise DataError(
-            f"{source}: the model has no place for {len(problems)} of the cells\n" + "\n".join(problems) + "\n"
+            f"{book.source}: the model has no place for {len(problems)} of the cells\n" + "\n".join(problems) + "\n"
             "Correct the accounts' roles in a roles table, or move these payments in the SAM."
         )
     needed: tuple[Kind, ...] = ("activity", "factor", "household")
     if missing := [kind for kind in needed if not book.of_kind(kind)]:
-        raise DataError(f"{source}: no account has the role {listed(missing)}. Name one in a roles table.")
+        raise DataError(f"{book.source}: no account has the role {listed(missing)}. Name one in a roles table.")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from sam_data.ledger import Ledger
 from sam_data.sam import Kind, Role
 
@@ -21,49 +23,70 @@ def _tax_account(book: Ledger, detail: str) -> int:
     return book.account(f"{detail} tax", Role("tax", detail))
 
 
-def collect_taxes(book: Ledger) -> None:
-    """Leave each tax account receiving from one base and paying only the government."""
-    government = book.only("government")
-    producers, institutions = book.of_kind("activity", "commodity"), book.of_kind("household", "enterprise")
-    taxes = book.of_kind("tax")
-    for cell in book.cells(producers, taxes) + book.cells(book.of_kind("activity"), [government]):
+def turn_subsidies(book: Ledger) -> None:
+    """What a tax account pays to a producer is a negative tax."""
+    for cell in book.cells(book.of_kind("activity", "commodity"), book.of_kind("tax")):
         book.reverse(*cell)
         book.log("Read a subsidy as a negative tax", *cell)
-    for receiver, tax in book.cells(institutions + book.of_kind("factor", "savings", "world"), taxes):
-        book.route(receiver, tax, government)
-        book.log("Passed a tax account's payment through government", receiver, tax)
-    for tax, payer in book.cells(taxes, book.of_kind("savings", "world", "government")):
-        amount = book.take(tax, payer)
-        if payer != government:
-            book.values[government, payer] += amount
-        book.log("Read as a transfer to government, or netted out of its budget", tax, payer)
 
-    has_direct_tax = bool(book.cells(taxes, institutions))
-    paid_straight = book.cells([government], producers + ([] if has_direct_tax else institutions))
-    for collector, payer in book.cells(taxes, producers + institutions + book.of_kind("factor")) + paid_straight:
-        home = _home_of(book, collector, payer)
-        if home != collector:
-            book.values[home, payer] += book.take(collector, payer)
-            book.log(f"Read as {book.roles[home].detail} tax, in '{book.names[home]}'", collector, payer)
 
-    homes = {_tax_account(book, detail) for detail in TAXES}
-    for tax in book.of_kind("tax"):
-        book.values[book.of_kind("tax"), tax] = 0.0
+def collect_taxes(book: Ledger) -> None:
+    """Leave each tax account receiving from one base and paying only the government."""
+    _pass_through_government(book)
+    _sort_by_base(book)
+    _turn_confiscations(book)
+    government, homes = book.only("government"), {_tax_account(book, detail) for detail in TAXES}
     for tax in book.of_kind("tax"):
         book.values[government, tax] = book.values[tax].sum()
         if tax not in homes and not book.values[tax].any():
             book.close(tax)
 
 
+def _pass_through_government(book: Ledger) -> None:
+    """Of a tax account's dealings, keep only what taxpayers pay in."""
+    government, taxes = book.only("government"), book.of_kind("tax")
+    for receiver, tax in book.cells(book.of_kind("household", "enterprise", "factor", "savings", "world"), taxes):
+        book.route(receiver, tax, government)
+        book.log("Passed a tax account's payment through government", receiver, tax)
+    for tax, payer in book.cells(taxes, book.of_kind("savings", "world")):
+        book.values[government, payer] += book.take(tax, payer)
+        book.log("Read a payment to a tax account as a transfer to government", tax, payer)
+    for cell in book.cells(taxes, [government, *taxes]):
+        book.take(*cell)
+        book.log("Netted out a payment within the government's accounts", *cell)
+
+
+def _sort_by_base(book: Ledger) -> None:
+    """What institutions pay straight to government is a tax only in a SAM that shows no other direct tax."""
+    taxes, institutions = book.of_kind("tax"), book.of_kind("household", "enterprise")
+    producers = book.of_kind("activity", "commodity")
+    direct_payers = producers if book.cells(taxes, institutions) else producers + institutions
+    paid_straight = book.cells([book.only("government")], direct_payers)
+    for collector, payer in book.cells(taxes, producers + institutions + book.of_kind("factor")) + paid_straight:
+        home = _home_of(book, collector, payer)
+        if home != collector:
+            book.values[home, payer] += book.take(collector, payer)
+            book.log(f"Read as {book.roles[home].detail} tax, in '{book.names[home]}'", collector, payer)
+
+
 def _home_of(book: Ledger, collector: int, payer: int) -> int:
+    """The account for a payment: the collector's own tax if the payer has its base, or else the payer's usual one."""
     role, possible = book.roles[collector], _PAID_BY[book.roles[payer].kind]
-    if role.detail == "factor-use" and role.detail in possible:
-        if role.of in book.names and book.values[book.names.index(role.of), payer] > 0:
-            return book.account(book.names[collector], role)
-    elif role.kind == "tax" and role.detail in possible:
-        if role.detail != "value-added" or (book.values[book.of_kind("factor"), payer] > 0).any():
-            return _tax_account(book, role.detail)
-    return _tax_account(book, possible[0])
+    if role.kind != "tax" or role.detail not in possible:
+        return _tax_account(book, possible[0])
+    if role.detail in ("factor-use", "value-added"):
+        taxed = [f for f in book.of_kind("factor") if role.detail == "value-added" or book.names[f] == role.of]
+        if not (book.values[taxed, payer] > 0).any():
+            return _tax_account(book, possible[0])
+    return book.account(book.names[collector], role) if role.detail == "factor-use" else _tax_account(book, role.detail)
+
+
+def _turn_confiscations(book: Ledger) -> None:
+    """A tax rate of 100% would leave no shares to calibrate, so government is made the owner instead."""
+    for tax, payer in book.cells(book.of_kind("tax"), book.of_kind("household", "enterprise", "factor")):
+        if np.count_nonzero(book.values[:, payer]) == 1:
+            book.values[book.only("government"), payer] = book.take(tax, payer)
+            book.log("Read a tax that takes an account's whole income as a transfer to government", tax, payer)
 
 
 def place_trade_taxes(book: Ledger) -> None:

@@ -1,4 +1,4 @@
-"""The cells of the SAM, written in the model's variables, so that any solution can be rebuilt into a SAM and checked."""
+"""The cells of the SAM, written in the model's variables, so that any solution can be rebuilt and checked."""
 
 from __future__ import annotations
 
@@ -74,11 +74,8 @@ def _incomes(m: Model, base: BaseYear) -> Iterator[Cell]:
     for flows in (m.ownership_income, m.transfer):
         for receiver, payer in flows:
             yield place[receiver], place[payer], flows[receiver, payer]
-    for payer, fixed in (
-        (government, m.government_transfer),
-        (savings, m.capital_transfer),
-        (world, m.foreign_transfer),
-    ):
+    fixed_transfers = {government: m.government_transfer, savings: m.capital_transfer, world: m.foreign_transfer}
+    for payer, fixed in fixed_transfers.items():
         for receiver, amount in fixed.items():
             yield place[receiver], payer, amount * (m.exchange_rate if world in (payer, place[receiver]) else m.cpi)
     for i in m.saving:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from cge.base_year import Array, BaseYear
+from cge.base_year import Array, BaseYear, ratio
 from cge.blocks.algebra import Model, Relation, Term, define, require, total
 from cge.blocks.purchases import purchased
-from cge.inputs import Inputs, ratio, table
+from cge.inputs import Inputs, table
 from cge.settings import Economy
 
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from cge.base_year import BaseYear
+from cge.base_year import BaseYear, ratio
 from cge.blocks.algebra import Model, Relation, Term, ces_price, define, elasticities, require
 from cge.blocks.margins import margin_cost
-from cge.inputs import Inputs, ratio, table
+from cge.inputs import Inputs, table
 from cge.settings import Economy
 
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from cge.base_year import BaseYear
+from cge.base_year import BaseYear, ratio
 from cge.blocks.algebra import Model, Relation, Term, ces_price, define, entry, require, seconds, total
-from cge.blocks.incomes import distributed_income
+from cge.blocks.incomes import distributed_income, transfers_paid
 from cge.blocks.purchases import purchased
-from cge.inputs import Inputs, ratio, table
+from cge.inputs import Inputs, table
 from cge.settings import Economy
 
 
@@ -78,9 +78,8 @@ def investment_unit_cost(m: Model) -> Relation:
 def commodity_market(m: Model, c: str) -> Relation:
     """QQ = Σ QINT + QT + Σ QH + QG + QINV + stocks + re-exports + programmes."""
     inputs = total(m.base_input[c, a] * m.basket_use[a] for a in seconds(m.base_input, c))
-    margins = total(
-        m.margin_service[c, k] * m.margin_size[k] * m.margin_volume[k] for k in seconds(m.margin_service, c)
-    )
+    served = seconds(m.margin_service, c)
+    margins = total(m.margin_service[c, k] * m.margin_size[k] * m.margin_volume[k] for k in served)
     consumers = total(m.consumption[c, h] for h in seconds(m.marginal_share, c))
     final = (m.government_consumption, m.investment_demand, m.stock_change, m.re_exports)
     others = total(entry(demand, c) for demand in final) + purchased(m, m.goods_bought, c)
@@ -99,8 +98,5 @@ def balance_of_payments(m: Model) -> Relation:
 def saving_and_investment(m: Model) -> Relation:
     """Saving = investment + a slack, which Walras' law makes zero although no equation says so."""
     private = total(m.saving.values()) + distributed_income(m, m.savings.first())
-    transfers = total(
-        amount * (m.exchange_rate if name in m.world else m.cpi) for name, amount in m.capital_transfer.items()
-    )
-    saved = private + m.budget_surplus + m.foreign_saving * m.exchange_rate - transfers
+    saved = private + m.budget_surplus + m.foreign_saving * m.exchange_rate - transfers_paid(m, m.capital_transfer)
     return m.walras == (saved - m.investment_spending - m.stock_spending) / m.gdp

@@ -8,10 +8,10 @@ from __future__ import annotations
 import numpy as np
 from pyomo.mpec import complements
 
-from cge.base_year import Array, BaseYear
+from cge.base_year import Array, BaseYear, ratio
 from cge.blocks.algebra import Model, Relation, Term, define, elasticities, firsts, require, require_either, total
 from cge.errors import ModelError
-from cge.inputs import Inputs, Table, ratio, table
+from cge.inputs import Inputs, Table, table
 from cge.settings import Economy, by_account, check_names
 
 
@@ -19,7 +19,8 @@ def home_consumption(base: BaseYear, settings: Economy) -> dict[tuple[int, int, 
     """Home consumption by (activity, commodity, household), in proportion to the activity's sales unless set."""
     households, activities, commodities = base.households.names, base.activities.names, base.commodities.names
     check_names(settings.home_consumption, households, "economy.home_consumption", "households")
-    bought, cells = base.block(base.activities, base.households), {}
+    bought = base.block(base.activities, base.households)
+    cells: dict[tuple[int, int, int], float] = {}
     for h, household in enumerate(households):
         given, place = settings.home_consumption.get(household, {}), f"economy.home_consumption.{household}"
         sources = np.flatnonzero(bought[:, h]).tolist()
@@ -57,9 +58,7 @@ def calibrate(base: BaseYear, settings: Economy, inputs: Inputs) -> None:
     own[np.arange(len(home)), [h for _, _, h in home]] = list(home.values())
     bought = np.vstack([market, own])
     spending = bought.sum(axis=0)
-    base.refuse(
-        base.institutions, bought.any(axis=0) & (spending <= 0), "purchases of goods must sum to more than zero"
-    )
+    base.refuse(base.institutions, bought.any(axis=0) & (spending <= 0), "its purchases sum to zero or less")
 
     wanted = np.maximum(bought, 0)  # a negative purchase is held as a fixed quantity
     weights, discretionary = wanted.copy(), wanted.sum(axis=0)

@@ -12,11 +12,11 @@ import numpy as np
 from pyomo.core import log
 from pyomo.mpec import complements
 
-from cge.base_year import Array, BaseYear
+from cge.base_year import Array, BaseYear, ratio
 from cge.blocks.algebra import Model, Relation, Term, define, require, require_either, seconds, total
 from cge.blocks.purchases import purchased
 from cge.errors import ModelError
-from cge.inputs import Inputs, ratio, table
+from cge.inputs import Inputs, table
 from cge.settings import Closure, Economy, Market, check_names
 
 T = TypeVar("T")
@@ -26,14 +26,16 @@ FREE_DISPOSAL = 1e-4
 
 
 def by_factor(base: BaseYear, setting: T | Mapping[str, T], default: T, place: str) -> list[T]:
-    """A value for each factor, from one value or a table by factor, by type of factor or by `default`."""
+    """A value for each factor, from one value or a table by factor, by type of factor or by `default`.
+
+    A key that is both a factor's name and a type means that one factor.
+    """
     if not isinstance(setting, Mapping):
         return [setting] * len(base.factors)
     check_names(setting, (*base.factors.names, "labour", "capital", "land", "default"), place, "factors")
-    return [
-        setting.get(name, setting.get(kind, setting.get("default", default)))
-        for name, kind in zip(base.factors.names, base.factor_types, strict=True)
-    ]
+    by_type = {kind: value for kind, value in setting.items() if kind not in base.factors.names}
+    rest = setting.get("default", default)
+    return [setting.get(name, by_type.get(kind, rest)) for name, kind in base.factor_type.items()]
 
 
 def _markets(base: BaseYear, closure: Closure) -> np.ndarray:
@@ -41,15 +43,15 @@ def _markets(base: BaseYear, closure: Closure) -> np.ndarray:
     return np.array(by_factor(base, closure.factors, default, "economy.closure.factors"))
 
 
-def wage_floors(base: BaseYear, closure: Closure) -> Array:
+def wage_floors(base: BaseYear, closure: Closure, place: str = "economy.closure") -> Array:
     """Each factor's lowest real price. It binds in the base year wherever there is unemployment then."""
-    floors = np.array(by_factor(base, closure.wage_floors, FREE_DISPOSAL, "economy.closure.wage_floors"))
+    floors = np.array(by_factor(base, closure.wage_floors, FREE_DISPOSAL, f"{place}.wage_floors"))
     idle = np.array(by_factor(base, closure.unemployment, 0.0, "economy.closure.unemployment")) > 0
     binding = idle | (_markets(base, closure) == "unemployed")
     if (conflict := binding & (floors > FREE_DISPOSAL) & (floors < 1)).any():
         raise ModelError(
-            f"economy.closure.wage_floors: {base.factors.names[conflict.argmax()]} is unemployed in the base year, so "
-            "its floor is that year's wage. Set the floor to 1, or leave it out."
+            f"{place}.wage_floors: {base.factors.names[conflict.argmax()]} is unemployed in the base year, so its "
+            "floor is that year's wage. Set the floor to 1, or leave it out."
         )
     return np.where(binding, 1.0, floors)
 
@@ -74,7 +76,7 @@ def calibrate(base: BaseYear, settings: Economy, inputs: Inputs) -> None:
     """Markets, supplies and the weights that add up a factor's use."""
     factors, activities = base.factors.names, base.activities.names
     wages = np.maximum(base.block(base.factors, base.activities), 0)
-    used, kinds = wages.any(axis=1), _markets(base, settings.closure)
+    used, kinds = np.asarray(wages.any(axis=1)), _markets(base, settings.closure)
     if (kinds[used] == "unemployed").all():
         raise ModelError(
             "economy.closure.factors: the closure is over-determined, since every factor's real price is fixed and "

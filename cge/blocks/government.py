@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from cge.base_year import BaseYear
-from cge.blocks.algebra import Model, Relation, Term, ces_price, define, require, total
-from cge.blocks.incomes import distributed_income, fixed_transfers
-from cge.inputs import Inputs, ratio, table
+from cge.base_year import BaseYear, ratio
+from cge.blocks.algebra import TINY, Model, Relation, Term, ces_price, define, require, total
+from cge.blocks.incomes import distributed_income, fixed_transfers, transfers_paid
+from cge.inputs import Inputs, table
 from cge.settings import Economy
 
 
@@ -101,18 +101,17 @@ def government_unit_cost(m: Model) -> Relation:
 
 def programme_levy(m: Model) -> Relation:
     """An addition to direct tax rates raises what the tax-financed programmes cost."""
-    return m.levy == m.programme_cost["tax"] / total(m.tax_weight[i] * m.income[i] for i in m.income)
+    taxable = total(m.tax_weight[i] * m.income[i] for i in m.income)
+    return m.levy == m.programme_cost["tax"] / (taxable + TINY)  # no cost needs no levy, even with nothing to tax
 
 
 def programme_cuts(m: Model) -> Relation:
     """An even cut in government consumption frees what the programmes financed by cuts cost."""
-    return m.cut == (m.programme_cost["cuts"] / m.planned_spending if len(m.base_government) else 0)
+    return m.cut == m.programme_cost["cuts"] / (m.planned_spending + TINY)
 
 
 def government_budget(m: Model) -> Relation:
     """YG = Σ PQ QG + programmes + transfers + GSAV."""
-    transfers = total(
-        amount * (m.exchange_rate if name in m.world else m.cpi) for name, amount in m.government_transfer.items()
-    )
+    transfers = transfers_paid(m, m.government_transfer)
     outlays = m.planned_spending * (1 - m.cut) + total(m.programme_cost.values()) + transfers
     return (m.government_revenue - outlays - m.budget_surplus) / m.absorption == 0

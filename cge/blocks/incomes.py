@@ -6,10 +6,12 @@ and consumption in fixed shares.
 
 from __future__ import annotations
 
-from cge.base_year import BaseYear
+from typing import Any
+
+from cge.base_year import BaseYear, ratio
 from cge.blocks.algebra import Model, Relation, Term, define, entry, require, seconds, total
 from cge.blocks.purchases import purchased
-from cge.inputs import Inputs, ratio, table
+from cge.inputs import Inputs, table
 from cge.settings import Economy
 
 
@@ -140,6 +142,11 @@ def fixed_transfers(m: Model, account: str) -> Term:
     """What a resident account receives from government and the capital account (real) and from abroad (foreign)."""
     real = entry(m.government_transfer, account) + entry(m.capital_transfer, account)
     return real * m.cpi + m.foreign_transfer[account] * m.exchange_rate
+
+
+def transfers_paid(m: Model, amounts: Any) -> Term:
+    """What one payer's fixed transfers cost: real at home, and in foreign currency abroad."""
+    return total(amount * (m.exchange_rate if name in m.world else m.cpi) for name, amount in amounts.items())
 
 
 def factor_earnings(m: Model, f: str) -> Relation:

@@ -19,12 +19,13 @@ def calibrate(base: BaseYear, settings: Economy, inputs: Inputs) -> None:
     inputs.coefficients |= {
         "margin_size": table(abs(size).sum(axis=1), margins),
         "margin_service": table(base.margin_services, commodities, margins),
-        "import_margin": table(base.import_margins, margins, commodities, where=(size != 0) & (base.imports > 0)),
-        "export_margin": table(base.export_margins, margins, commodities, where=(size != 0) & (base.exports > 0)),
-        "domestic_margin": table(
-            base.domestic_margins, margins, commodities, where=(size != 0) & (base.home_sales > 0)
-        ),
     }
+    for name, paid, traded in (
+        ("import_margin", base.import_margins, base.imports),
+        ("export_margin", base.export_margins, base.export_earnings),
+        ("domestic_margin", base.domestic_margins, base.home_sales),
+    ):
+        inputs.coefficients[name] = table(paid, margins, commodities, where=(size != 0) & (traded > 0))
 
 
 def build(m: Model) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from pyomo.core import log
 from pyomo.mpec import complements
 
-from cge.base_year import BaseYear
+from cge.base_year import BaseYear, ratio
 from cge.blocks.algebra import (
     Model,
     Relation,
@@ -19,8 +19,8 @@ from cge.blocks.algebra import (
     require,
     require_either,
     total,
-)  # fmt: skip
-from cge.inputs import Inputs, ratio, table
+)
+from cge.inputs import Inputs, table
 from cge.settings import Economy
 
 
@@ -37,6 +37,8 @@ def calibrate(base: BaseYear, settings: Economy, inputs: Inputs) -> None:
     base.refuse(base.activities, (revenue <= 0) | (cost <= 0), "an activity needs both sales and inputs")
     base.refuse(base.activities, buys & (basket == 0), "the intermediate inputs sum to zero")
     base.refuse(base.activities, hires & (value_added <= 0), "subsidies exceed value added")
+    paid_to_hire = (wages > 0) & (wages + use_taxes <= 0)
+    base.refuse(base.activities, paid_to_hire.any(axis=0), "subsidies exceed a factor's pay")
     if losses.any():
         cells = ", ".join(f"{factors[f]} from {activities[a]}" for f, a in np.argwhere(losses))
         base.notes.append(f"Negative factor payments are held as a fixed share of the activity's revenue: {cells}.")
@@ -140,9 +142,8 @@ def factor_payment(m: Model, f: str, a: str) -> Term:
 
 def basket_cost(m: Model, a: str) -> Relation:
     """PINT = Σ ica PQ."""
-    return (
-        m.basket_price[a] == total(m.base_input[c, a] * m.price[c] for c in firsts(m.base_input, a)) / m.base_basket[a]
-    )
+    cost = total(m.base_input[c, a] * m.price[c] for c in firsts(m.base_input, a))
+    return m.basket_price[a] == cost / m.base_basket[a]
 
 
 def basket_demand(m: Model, a: str) -> Relation:

@@ -4,21 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from cge.base_year import BaseYear
-from cge.blocks.algebra import (
-    Model,
-    Relation,
-    Term,
-    ces_price,
-    define,
-    elasticities,
-    firsts,
-    require,
-    seconds,
-    total,
-)  # fmt: skip
+from cge.base_year import BaseYear, ratio
+from cge.blocks.algebra import Model, Relation, Term, ces_price, define, elasticities, firsts, require, seconds, total
 from cge.blocks.demand import home_consumption
-from cge.inputs import Inputs, ratio, table
+from cge.inputs import Inputs, table
 from cge.settings import Economy
 
 
@@ -71,10 +60,10 @@ def product_price(m: Model, a: str, c: str) -> Term:
 
 def marketed(m: Model, a: str, c: str) -> Term:
     """Buyers shift to the cheaper supplier: QXAC = QX (PX / PXAC)^σ, at base-year prices."""
-    shift = (
-        (m.producer_price[c] / m.product_price[a, c]) ** m.supplier_elasticity[c] if c in m.supplier_elasticity else 1
-    )
-    return m.base_marketed[a, c] * m.output[c] * shift
+    sold = m.base_marketed[a, c] * m.output[c]
+    if c not in m.supplier_elasticity:
+        return sold
+    return sold * (m.producer_price[c] / m.product_price[a, c]) ** m.supplier_elasticity[c]
 
 
 def unit_revenue(m: Model, a: str) -> Relation:

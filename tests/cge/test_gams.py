@@ -104,7 +104,7 @@ def test_hosoe_stdcge_without_tariffs(reference):
 
 
 def on_steady_path(sam):
-    """The textbook's preparation of its SAM: investment is raised to the steady-growth level at government's expense."""
+    """The textbook's preparation: investment is raised to the steady-growth level at government's expense."""
     frame = pd.DataFrame(sam.values.copy(), sam.accounts, sam.accounts)
     goods = ["AGR", "LMN", "HMN", "SRV"]
     extra = frame.loc[goods, "INV"] * (
