@@ -28,13 +28,6 @@ def plain_text(text: str) -> str:
     return text[1:] if text.startswith("'") and FORMULA_START.match(text) else text
 
 
-def text_cell(sheet: Any, text: str) -> Any:
-    """An openpyxl cell for `sheet.append` that holds text, even text such as `=1+1` or `#N/A`."""
-    from openpyxl.cell import WriteOnlyCell
-
-    return set_text(WriteOnlyCell(sheet), text)
-
-
 def set_text(cell: Any, text: str) -> Any:
     """Put text in an openpyxl cell as text, without the characters that a workbook cannot hold."""
     cell.value = ILLEGAL_IN_XML.sub("", text)
