@@ -1,20 +1,9 @@
 """ARIMA baselines and their diagnostics."""
 
 from forecasts.arima import forecast
-from forecasts.diagnostics import Diagnostic
+from forecasts.bundled import BUNDLED, bundled_series
 from forecasts.errors import ForecastError
 from forecasts.model import Model
-from forecasts.result import Coefficient, Forecast
-from forecasts.series import BUNDLED, bundled_series, read_series
+from forecasts.result import Forecast
 
-__all__ = [
-    "BUNDLED",
-    "Coefficient",
-    "Diagnostic",
-    "Forecast",
-    "ForecastError",
-    "Model",
-    "bundled_series",
-    "forecast",
-    "read_series",
-]
+__all__ = ["BUNDLED", "Forecast", "ForecastError", "Model", "bundled_series", "forecast"]

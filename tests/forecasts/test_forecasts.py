@@ -9,7 +9,7 @@ from pydantic import ValidationError
 from scipy import linalg, optimize, stats
 from statsmodels.tsa.arima.model import ARIMA
 
-from forecasts import ForecastError, Model, bundled_series, forecast, read_series
+from forecasts import ForecastError, Model, bundled_series, forecast
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -39,12 +39,12 @@ def random_walk(seed, years=40):
         ("investment", {0: 49, 0.25: 5.8, 0.5: 2.9, 1: 1.7}),
     ],
 )
-def test_2020_as_a_multiple_of_1993_matches_an_earlier_fit_to_two_figures(name, multiples):
+def test_2020_as_a_multiple_of_1993_matches_an_independent_fit_to_two_figures(name, multiples):
     assert {power: float(f"{botswana(name, power).index(1993)[2020]:.2g}") for power in multiples} == multiples
 
 
 def test_population_in_logs_matches_a_direct_maximisation_of_the_likelihood():
-    """The earlier fit gave 2.4 here. The maximum is at 2.47."""
+    """The independent fit gave 2.4 here. The maximum is at 2.47."""
     logs = np.log(BOTSWANA.population.loc[:1993].to_numpy() / BOTSWANA.population[1993])
     trend = np.vander(np.arange(61.0), 2)
 
@@ -148,6 +148,7 @@ WALK = random_walk(0)
         (WALK, {"first": 1995}, "has 6 years .* needs 13"),
         (WALK * np.nan, {}, "has no values"),
         (WALK.rename({1962: 1961}), {}, "1961 is repeated"),
+        (WALK.rename({1962: 1962.5}), {}, "1962.5 is repeated or not a whole number"),
         (WALK.rename({1962: "then"}), {}, "numbers, indexed by year"),
         (WALK, {"outliers": [1961]}, "outlier 1961 is outside 1962-2000"),
         (pd.Series(1.02 ** np.arange(40), WALK.index), {}, "exact trend"),
@@ -176,7 +177,6 @@ def test_bad_requests_are_refused(gdp):
         (lambda: gdp.index(1950), "covers 1960-2020"),
         (lambda: gdp.table(95), "between 0 and 1"),
         (lambda: bundled_series("mars"), "Choose from: botswana"),
-        (lambda: read_series("absent.csv"), "absent.csv cannot be read"),
     ]:
         with pytest.raises(ForecastError, match=message):
             request()
@@ -189,26 +189,3 @@ def test_bad_requests_are_refused(gdp):
 def test_bad_settings_are_refused(settings):
     with pytest.raises(ValidationError):
         Model(**settings)
-
-
-def test_a_spreadsheet_export_is_read(tmp_path):
-    path = tmp_path / "series.csv"
-    path.write_text("# mine\nyear, gdp,people\n2001,2,\n2000,1.5,7\n,,\n", encoding="utf-8-sig")
-    assert read_series(path).fillna(-1).to_dict() == {"gdp": {2000: 1.5, 2001: 2}, "people": {2000: 7, 2001: -1}}
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("", "`year` among them"),
-        ("year;gdp\n2000;1", "`year` among them"),
-        ("year,gdp\n2000,1,234", "line 2 has 3 cells"),
-        ("year,gdp\n2000,1\n2001,n/a", "line 3: .*'n/a'"),
-        ("year,gdp\n2000.5,1", "2000.5 is repeated or not a whole number"),
-    ],
-)
-def test_a_bad_file_is_refused_with_its_place(tmp_path, text, message):
-    path = tmp_path / "series.csv"
-    path.write_text(text, encoding="utf-8")
-    with pytest.raises(ForecastError, match=message):
-        read_series(path)
