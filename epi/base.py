@@ -5,9 +5,13 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from typing import Any, ClassVar, Generic, Self, TypeVar
 
+from pydantic import ValidationError
+
 from epi.demography import Demography
+from epi.errors import EpidemicError
 from epi.interface import Intervention, Outcome, Signals
 from epi.provenance import Parameters
 
@@ -38,7 +42,12 @@ class BundledEngine(ABC, Generic[P]):
 
     def with_parameters(self, **changes: Any) -> Self:
         """A copy with some parameters changed."""
-        return type(self)(self.demography, self.parameter_type(**{**dict(self.parameters), **changes}))
+        try:
+            parameters = self.parameters.changed(changes)
+        except ValidationError as error:
+            problems = "".join(f"\n  {_describe(problem, self.parameter_type)}" for problem in error.errors())
+            raise EpidemicError(f"The {self.name} engine's parameters:{problems}") from None
+        return type(self)(self.demography, parameters)
 
     @property
     def groups(self) -> tuple[str, ...]:
@@ -58,3 +67,15 @@ class BundledEngine(ABC, Generic[P]):
         self, state: Any, year: int, interventions: Sequence[Intervention], signals: Signals
     ) -> tuple[Any, Outcome]:
         """See `Engine.step`."""
+
+
+def _describe(problem: Mapping[str, Any], parameters: type[Parameters]) -> str:
+    """One of pydantic's complaints, as the place, the cause and the remedy."""
+    place = ".".join(map(str, problem["loc"]))
+    if problem["type"] == "extra_forbidden":
+        close = get_close_matches(place, list(parameters.model_fields), n=1)
+        return f"{place} is not a parameter. " + (f"Did you mean {close[0]}?" if close else "Remove it.")
+    if problem["type"] == "missing":
+        return f"{place} is missing. Add it."
+    cause = problem["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+    return f"{place} is {problem['input']!r}, but {cause}." if place else cause

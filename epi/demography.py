@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from importlib.resources import files
 from typing import Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from epi.bundled import bundled_names, bundled_table
 from epi.errors import EpidemicError
 
 Array = NDArray[np.float64]
 
 AGES = 100
 SEXES = ("female", "male")
+#: Ranges of age. Prevalence is that of the `SURVEYED`, and school programmes reach `PUPILS`.
+CHILDREN, PUPILS, ADULTS, SURVEYED, WORKING = slice(0, 15), slice(12, 18), slice(15, None), slice(15, 50), slice(15, 65)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,17 +95,6 @@ def _by_age(rows: pd.DataFrame, column: str, stop: int, divide: bool = False) ->
     result = np.zeros(AGES)
     result[starts[0] : stop] = np.repeat(rows[column].to_numpy(float) / (widths if divide else 1), widths)
     return result
-
-
-def bundled_table(path: str) -> pd.DataFrame:
-    """One of the tables under `epi/data`."""
-    with (files("epi") / "data" / path).open(encoding="utf-8") as text:
-        return pd.read_csv(text)
-
-
-def bundled_names(folder: str) -> list[str]:
-    """The tables or countries in a folder under `epi/data`."""
-    return sorted(entry.name.removesuffix(".csv") for entry in (files("epi") / "data" / folder).iterdir())
 
 
 def bundled_demography(country: str, year: int) -> Demography:

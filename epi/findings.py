@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -32,6 +33,11 @@ class Check:
     published: float
     ours: float
     fitted: bool = False
+
+
+def stated(source: str, claims: Mapping[str, bool], fitted: bool = False) -> list[Check]:
+    """A paper's findings in words, each with whether it holds here."""
+    return [Check(source, claim, 1.0, float(holds), fitted) for claim, holds in claims.items()]
 
 
 @dataclass(frozen=True)

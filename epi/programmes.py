@@ -3,20 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from epi.interface import Intervention, Kind
+from epi.errors import EpidemicError
+from epi.interface import Engine, Intervention, Kind
 from epi.provenance import Provenance
 
 Share = Annotated[float, Field(ge=0, le=1)]
 
 # Logistic vaccine uptake: 10% of the ceiling after a year, 95% after ten ("Managing the HIV/AIDS Pandemic", model E).
 UPTAKE_RATE, UPTAKE_CONSTANT = 0.571, 15.9
+
+
+def uptake(years: float) -> float:
+    """The share of its ceiling that a vaccine has reached, `years` after it arrives: 1 / (1 + C e^(−λt))."""
+    return 1 / (1 + UPTAKE_CONSTANT * math.exp(-UPTAKE_RATE * years)) if years > 0 else 0.0
 
 
 class Split(BaseModel):
@@ -148,7 +154,7 @@ class Programme(BaseModel):
             return float(np.interp(year, years, levels))
         elapsed = year - self.start + 1
         if self.kind == "vaccine":
-            return self.coverage / (1 + UPTAKE_CONSTANT * math.exp(-UPTAKE_RATE * elapsed))
+            return self.coverage * uptake(elapsed)
         return self.coverage * min(1.0, elapsed / max(self.ramp, 1))
 
     def intervention(self, name: str, year: int, price: float = 1.0) -> Intervention:
@@ -178,3 +184,19 @@ class Programme(BaseModel):
                 Provenance(name, value, "assumed" if assumed else "published", reason.removeprefix("assumed: "))
             )
         return listed
+
+
+def refuse_unhandled(engine: Engine, interventions: Iterable[Intervention]) -> None:
+    """Raise for a kind that the engine lacks, or a target that is not one of its groups."""
+    label, groups = getattr(engine, "name", type(engine).__name__), getattr(engine, "groups", ())
+    for item in interventions:
+        if item.kind not in engine.handles:
+            raise EpidemicError(
+                f"Programme '{item.name}': the {label} engine cannot represent '{item.kind}'. It takes "
+                f"{', '.join(sorted(engine.handles)) or 'no programmes'}. Drop the programme or change the engine."
+            )
+        if unknown := [group for group in item.target if group not in groups]:
+            raise EpidemicError(
+                f"Programme '{item.name}': the {label} engine has no group '{unknown[0]}' to target (its groups: "
+                f"{', '.join(groups) or 'none'}). Declare the group or remove the target."
+            )

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field
 
@@ -39,6 +40,10 @@ class Parameters(BaseModel):
     """An engine's settings. Every field is declared with `published`, `fitted` or `assumed`."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """A validated copy with other values."""
+        return self.model_validate({**dict(self), **changes})
 
     def provenance(self) -> list[Provenance]:
         """Every field, with the default's origin or a note that the study set it."""

@@ -10,7 +10,7 @@ import pandas as pd
 
 from epi.errors import EpidemicError
 from epi.interface import Engine, Intervention, Outcome, Signals
-from epi.programmes import Programme
+from epi.programmes import Programme, refuse_unhandled
 
 #: Global Burden of Disease disability weights.
 DISABILITY = {"early": 0.012, "symptomatic": 0.274, "aids": 0.582, "art": 0.078}
@@ -23,19 +23,8 @@ COUNTS = (
 
 def check_programmes(engine: Engine, programmes: Mapping[str, Programme], base_year: int) -> None:
     """Refuse programmes that the engine cannot represent."""
-    label = getattr(engine, "name", type(engine).__name__)
-    groups = tuple(getattr(engine, "groups", ()))
+    refuse_unhandled(engine, [programme.intervention(name, programme.start) for name, programme in programmes.items()])
     for name, programme in programmes.items():
-        if programme.kind not in engine.handles:
-            raise EpidemicError(
-                f"Programme '{name}': the {label} engine cannot represent '{programme.kind}'. It takes "
-                f"{', '.join(sorted(engine.handles)) or 'no programmes'}. Drop the programme or change the engine."
-            )
-        if unknown := [group for group in programme.target if group not in groups]:
-            raise EpidemicError(
-                f"Programme '{name}': the {label} engine has no group '{unknown[0]}' to target (its groups: "
-                f"{', '.join(groups) or 'none'}). Declare the group or remove the target."
-            )
         if programme.start <= base_year:
             raise EpidemicError(
                 f"Programme '{name}' starts in {programme.start}, but the base year {base_year} is given by the data. "
@@ -65,6 +54,8 @@ def run_outcomes(
     engine: Engine, first: int, last: int, programmes: Mapping[str, Programme] | None = None
 ) -> list[Outcome]:
     """Each year's outcomes from `first` to `last`, with no economy."""
+    if last < first:
+        raise EpidemicError(f"The run ends in {last}, before its base year {first}. Correct one of them.")
     check_programmes(engine, programmes or {}, first)
     state, outcome = engine.start(first)
     outcomes = [outcome]

@@ -11,11 +11,10 @@ from pydantic import BaseModel, ConfigDict, Field
 from scipy.optimize import minimize
 
 from epi.age_structured.engine import AgeStructuredEngine
-from epi.cohorts import INFECTED, Levers
-from epi.demography import Array
+from epi.demography import ADULTS, Array
 from epi.errors import EpidemicError
+from epi.parts.cohorts import INFECTED, Levers
 from epi.provenance import Parameters, published
-from epi.treatment import ADULTS
 
 _ALMEDER = "Almeder et al. (2004)"
 #: The most that `best_controls` spends on u or v, in US$ a head. Both are nearly saturated there.

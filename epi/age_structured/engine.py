@@ -11,7 +11,9 @@ from scipy.special import gamma, gammaincc
 
 from epi.age_structured.parameters import AgeStructuredParameters
 from epi.base import BundledEngine, Prior
-from epi.cohorts import (
+from epi.demography import ADULTS, AGES, Array, Demography
+from epi.interface import Intervention, Outcome, Signals
+from epi.parts.cohorts import (
     INFECTED,
     KINDS,
     SAFE,
@@ -24,11 +26,11 @@ from epi.cohorts import (
     Levers,
     midway,
 )
-from epi.course import BEHAVIOUR_PRIORS, Course
-from epi.demography import AGES, Array, Demography
-from epi.interface import Intervention, Outcome, Signals
-from epi.seeding import seed
-from epi.treatment import ADULTS, of_kind, refuse_unhandled, risk_multiplier
+from epi.parts.course import Course
+from epi.parts.effects import of_kind, risk_multiplier
+from epi.parts.seeding import seed
+from epi.parts.traits import BEHAVIOUR_PRIORS
+from epi.programmes import refuse_unhandled
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +99,7 @@ class AgeStructuredEngine(BundledEngine[AgeStructuredParameters]):
         if self.parameters.behaviour_change:
             risk *= self.parameters.risk_after(time + half - state.base_year)
         now = risk * self.hazard(people, levers.course)
-        then = risk * self.hazard(cohorts.advance(people, time, midway(now), levers, half)[0], levers.course)
+        then = risk * self.hazard(cohorts.survivors(people, midway(now), levers, half)[0], levers.course)
         # Each cohort ends the step one cell further on.
         mean = (now + np.append(then[:, 1:], 0)) / 2
         people, flows = cohorts.advance(people, time, mean, levers, half)
@@ -114,7 +116,7 @@ class AgeStructuredEngine(BundledEngine[AgeStructuredParameters]):
     def step(
         self, state: State, year: int, interventions: Sequence[Intervention], signals: Signals
     ) -> tuple[State, Outcome]:
-        refuse_unhandled(interventions, self.name, self.handles)
+        refuse_unhandled(self, interventions)
         cohorts, course = self.cohorts, self._course
         art, vaccine = of_kind(interventions, "art"), of_kind(interventions, "vaccine")
         waning = vaccine.waning if vaccine else state.waning

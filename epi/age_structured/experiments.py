@@ -1,35 +1,21 @@
-"""The 60-year experiments of Almeder et al. (2004), fitted only to what they say of the uncontrolled run."""
+"""The 60-year experiments of Almeder et al. (2004), with their stated numbers and findings beside ours."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from functools import cache, partial
 
-import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
+from epi.age_structured.calibration import FIRST, FITTED, UNCONTROLLED, paper_engine, summary
 from epi.age_structured.controls import ControlledRun, Controls, Objective, best_controls, run_controls, school_effect
 from epi.age_structured.engine import AgeStructuredEngine
-from epi.age_structured.parameters import PAPER
-from epi.base import Prior
-from epi.demography import Array, bundled_demography
-from epi.findings import Chart, Check, Findings
-from epi.fitting import Problem
+from epi.findings import Chart, Check, Findings, stated
 
 SOURCE = "Almeder et al. (2004)"
-COUNTRY, FIRST, LAST = "botswana", 1993, 2053
-
-#: What the paper says of its uncontrolled run, with the relative error that the fit allows each.
-UNCONTROLLED = {
-    "peak adult prevalence": (0.28, 0.05),
-    "population in 2050 over 1993": (2 / 3, 0.05),
-    "peak AIDS deaths a year": (30_000, 0.05),
-    "J, US$ billion": (124.86, 0.01),
-}
-LOST = {"initial_prevalence": Prior(1, 0.001, 0.5), "peak_risk": Prior(1, 0.01, 5), "peak_risk_age": Prior(0.3, 16, 60)}
+LAST = FIRST + Objective().years
 
 #: Each control at no, 35% and 70% efficiency, and the levels that are swept.
 EFFICIENCY = ("0", "35%", "70%")
@@ -46,41 +32,19 @@ MEASURES = {
     "aids_deaths": "AIDS deaths a year",
     "objective": "J, US$ billion",
 }
+#: η_M as usual, and when the medicated take more risks than the healthy.
+ACTIVITY, RAISED_ACTIVITY = 0.1, 1.1
 #: The table of J: a row's control, η_M and published cells.
 TABLE = {
-    "u": ("prevention", 0.1, (124.860, 133.832, 132.823)),
-    "v": ("school", 0.1, (124.860, 126.683, 133.500)),
-    "w": ("price", 0.1, (124.860, 126.056, 129.532)),
-    "w with η_M = 1.1": ("price", 1.1, (123.835, 124.189, 126.017)),
+    "u": ("prevention", ACTIVITY, (124.860, 133.832, 132.823)),
+    "v": ("school", ACTIVITY, (124.860, 126.683, 133.500)),
+    "w": ("price", ACTIVITY, (124.860, 126.056, 129.532)),
+    "w with η_M = 1.1": ("price", RAISED_ACTIVITY, (123.835, 124.189, 126.017)),
 }
 #: The shares of a cohort that the text says are safe after school at 35% and 70% efficiency.
 STATED_SAFE = (0.15, 0.33)
 
 Runner = Callable[..., ControlledRun]
-
-
-@cache
-def paper_engine() -> AgeStructuredEngine:
-    """The paper's case, with its three lost numbers fitted.
-
-    Women are doubled. Fertility starts 5% below that of 1990 and falls exponentially to two children in 2093.
-    """
-    both, years = bundled_demography(COUNTRY, FIRST), np.arange(101.0)
-    fertility = 0.95 * both.fertility_in(1990)
-    women = replace(
-        both,
-        people=both.people[[0, 0]],
-        mortality=both.mortality[[0, 0]],
-        fertility_years=FIRST + years,
-        fertility=np.outer((2 / fertility.sum()) ** (years / 100), fertility),
-    )
-    stated, errors = np.array(list(UNCONTROLLED.values())).T
-
-    def misfit(engine: AgeStructuredEngine) -> Array:
-        return np.log(_summary(run_controls(engine, FIRST)) / stated) / errors
-
-    estimate = Problem(AgeStructuredEngine(women, PAPER), LOST, misfit).solve()
-    return AgeStructuredEngine(women, estimate.engine.parameters)
 
 
 def findings() -> Findings:
@@ -102,9 +66,7 @@ def findings() -> Findings:
         "almeder-uncontrolled": run().path.reset_index(),
         "almeder-sweeps": sweeps,
         "almeder-best-controls": pd.DataFrame([dict(best.controls) | {"objective": best.objective / 1e9}]),
-        "almeder-fitted": pd.DataFrame(
-            {"parameter": list(LOST), "value": [getattr(engine.parameters, n) for n in LOST]}
-        ),
+        "almeder-fitted": pd.DataFrame(FITTED.items(), columns=["parameter", "value"]),
     }
     checks = [
         Check(SOURCE, f"J, US$ billion: {row} at {efficiency}", published, ours, published == TABLE["u"][2][0])
@@ -121,16 +83,10 @@ def _runner(engine: AgeStructuredEngine) -> Runner:
     def remembered(controls: Controls, activity: float) -> ControlledRun:
         return run_controls(engine.with_parameters(medicated_activity=activity), FIRST, controls)
 
-    def run(activity: float = PAPER.medicated_activity, **levels: float) -> ControlledRun:
+    def run(activity: float = ACTIVITY, **levels: float) -> ControlledRun:
         return remembered(Controls(**{"price": Objective().market_price} | levels), activity)
 
     return run
-
-
-def _summary(run: ControlledRun) -> Array:
-    """Our values for `UNCONTROLLED`."""
-    peak, people = run.path.max(), run.path["population"]
-    return np.array([peak["adult_prevalence"], people[2050] / people[FIRST], peak["aids_deaths"], run.objective / 1e9])
 
 
 def _school_as_described(engine: AgeStructuredEngine) -> list[Check]:
@@ -139,7 +95,7 @@ def _school_as_described(engine: AgeStructuredEngine) -> list[Check]:
     for efficiency, spent, safe, published in zip(
         EFFICIENCY[1:], LEVELS["school"][1:], STATED_SAFE, TABLE["v"][2][1:], strict=True
     ):
-        effect = math.log((1 - PAPER.born_safe) / (1 - safe))
+        effect = math.log((1 - engine.parameters.born_safe) / (1 - safe))
         enough = brentq(lambda level, effect=effect: school_effect(level) - effect, 0, spent)
         run = run_controls(engine, FIRST, Controls(school=enough), Objective(school_weight=spent / enough))
         item = f"J, US$ billion: v at {efficiency}, with the text's {safe:.0%} safe"
@@ -150,7 +106,7 @@ def _school_as_described(engine: AgeStructuredEngine) -> list[Check]:
 def _statements(run: Runner) -> list[Check]:
     """What the paper says outside its table."""
     people = run().path["population"]
-    free, infectious = run(price=0).path["population"], partial(run, TABLE["w with η_M = 1.1"][1])
+    free, infectious = run(price=0).path["population"], partial(run, RAISED_ACTIVITY)
     most_people = max(SWEPT["prevention"], key=lambda level: run(prevention=level).path["population"][LAST])
     holds = {
         "prevention overshoots: J is lower at u = 212 than at 58": (
@@ -163,12 +119,12 @@ def _statements(run: Runner) -> list[Check]:
     }
     return [
         *(
-            Check(SOURCE, f"uncontrolled: {item}", stated, float(ours), fitted=True)
-            for (item, (stated, _)), ours in zip(UNCONTROLLED.items(), _summary(run()), strict=True)
+            Check(SOURCE, f"uncontrolled: {item}", published, float(ours), fitted=True)
+            for (item, (published, _)), ours in zip(UNCONTROLLED.items(), summary(run()), strict=True)
         ),
         Check(SOURCE, "uncontrolled: year of peak population", 2010, int(people.idxmax())),
         Check(SOURCE, f"the swept u with the most people in {LAST}", 150, most_people),
-        *(Check(SOURCE, item, 1, float(true)) for item, true in holds.items()),
+        *stated(SOURCE, holds),
     ]
 
 
@@ -198,9 +154,9 @@ def _sweeps(run: Runner) -> pd.DataFrame:
 def _path_charts(run: Runner) -> list[Chart]:
     """Figures 8, 9 and 10."""
     figures = {
-        8: (1, PAPER.medicated_activity, list(MEASURES)[:3]),
-        9: (2, PAPER.medicated_activity, list(MEASURES)[:3]),
-        10: (1, TABLE["w with η_M = 1.1"][1], ["population"]),
+        8: (1, ACTIVITY, list(MEASURES)[:3]),
+        9: (2, ACTIVITY, list(MEASURES)[:3]),
+        10: (1, RAISED_ACTIVITY, ["population"]),
     }
     charts = []
     for figure, (index, activity, measures) in figures.items():

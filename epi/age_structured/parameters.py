@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from epi.course import Course, CourseParameters, Stage
+from epi.parts.course import Course, CourseParameters, Stage
 from epi.provenance import assumed, fitted, published
 
 _ALMEDER = "Almeder et al. (2004)"
@@ -13,7 +13,7 @@ _LOST = "a prior; the paper shows it only in a figure"
 
 
 class AgeStructuredParameters(CourseParameters):
-    """The defaults suit coupled runs. `PAPER` holds the paper's own case."""
+    """The defaults suit coupled runs. `paper_engine` has the paper's own case."""
 
     stages: bool = assumed(True, "the paper's two exponential stages let too many die soon after infection")
     behaviour_change: bool = assumed(True, "constant behaviour cannot give the fast rise and early plateau observed")
@@ -33,7 +33,7 @@ class AgeStructuredParameters(CourseParameters):
     aids_deaths: float = published(0.693, f"μ_dA, without stages, {_ALMEDER}", gt=0, le=10)
     medicated_deaths: float = published(0.105, f"μ_dM, without stages, {_ALMEDER}", ge=0, le=10)
     medicated_activity: float = published(0.1, f"η_M, under the control w, {_ALMEDER}", ge=0)
-    medicated_births_infected: float = published(0.2, f"under the control w, {_ALMEDER}", ge=0, le=1)
+    medicated_risk_at_birth: float = published(0.2, f"under the control w, {_ALMEDER}", ge=0, le=1)
 
     def infection(self) -> Course:
         """The course of infection."""
@@ -47,15 +47,9 @@ class AgeStructuredParameters(CourseParameters):
 
         aids = Stage(
             mean(self.aids_deaths, self.medicated_deaths), self.medicated_deaths, self.medicated_deaths,
-            mean(0, self.fertility_with_hiv), self.births_infected, aids=1 - share, in_care=1 - share,
+            mean(0, self.fertility_with_hiv), self.risk_at_birth, aids=1 - share, in_care=1 - share,
             output=mean(self.aids_output, 1), activity=mean(self.aids_activity, self.medicated_activity),
         )  # fmt: skip
         if share:
-            aids = replace(aids, births_infected=self.medicated_births_infected)
+            aids = replace(aids, risk_at_birth=self.medicated_risk_at_birth)
         return self.course(self.early_stage(self.progression), aids)
-
-
-#: The paper's case, before its lost risk and initial state are fitted. Its risk rises steeply, so steps are finer.
-PAPER = AgeStructuredParameters(
-    stages=False, behaviour_change=False, births_infected=0.5, risk_shape=1, peak_risk_age=24, steps_per_year=3
-)

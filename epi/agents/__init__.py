@@ -2,8 +2,6 @@
 
 from epi.agents.engine import AgentEngine
 from epi.agents.experiments import findings, paper_engine
-from epi.agents.funding import Funding
 from epi.agents.intervals import replicates
-from epi.agents.parameters import AgentParameters
 
-__all__ = ["AgentEngine", "AgentParameters", "Funding", "findings", "paper_engine", "replicates"]
+__all__ = ["AgentEngine", "findings", "paper_engine", "replicates"]

@@ -7,13 +7,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from epi.agents.funding import discovery_waits, uptake
+from epi.agents.funding import discovery_waits
 from epi.agents.parameters import AgentParameters
 from epi.agents.people import AIDS_YEARS, People
 from epi.agents.twin import CHILD, Mask, Twin, generator
-from epi.demography import Array
+from epi.demography import ADULTS, PUPILS, Array
 from epi.interface import Intervention
-from epi.treatment import ADULTS, PUPILS, art_places
+from epi.parts.effects import art_places
+from epi.programmes import uptake
 
 
 def discovery_dates(parameters: AgentParameters) -> tuple[float, float] | None:

@@ -10,13 +10,16 @@ import numpy as np
 from epi.agents.care import Care
 from epi.agents.parameters import AgentParameters
 from epi.agents.people import AIDS_YEARS, SYMPTOMATIC_YEARS, People, bear_children, bury, children_of, lose_orphans
-from epi.agents.spread import Spread, form_ties, found
-from epi.agents.twin import ADULT, CHILD, PREGNANCY, Mask, Twin, twin_for
-from epi.annual_care import refuse_unhandled
+from epi.agents.pools import form_ties
+from epi.agents.spread import Spread
+from epi.agents.start import found
+from epi.agents.twin import ADULT, CHILD, PREGNANCY, Mask, Twin, twin_for, within
 from epi.base import BundledEngine, Prior
+from epi.demography import ADULTS, PUPILS, SURVEYED, WORKING
 from epi.errors import EpidemicError
 from epi.interface import Intervention, Outcome, Ratios, Signals
-from epi.treatment import ADULTS, PUPILS, of_kind, risk_multiplier, units_reached
+from epi.parts.effects import of_kind, risk_multiplier, units_reached
+from epi.programmes import refuse_unhandled
 
 
 @dataclass(frozen=True)
@@ -44,8 +47,8 @@ class AgentEngine(BundledEngine[AgentParameters]):
         return {
             "initial_prevalence": Prior(2.0, 1e-4, 0.7),
             "transmission": Prior(1.0, 1e-5, 0.1),
-            "late_risk": Prior(1.0, 0.01, 10.0),
-            "change_years": Prior(0.7, 1.0, 40.0),
+            "lasting_risk": Prior(1.0, 0.01, 10.0),
+            "behaviour_years": Prior(0.7, 1.0, 40.0),
         }
 
     def start(self, year: int) -> tuple[State, Outcome]:
@@ -64,7 +67,7 @@ class AgentEngine(BundledEngine[AgentParameters]):
         """Advance a year: programmes, relationships, infections, births and deaths, in that order."""
         if year != state.year + 1:
             raise EpidemicError(f"The agents are in {state.year} and cannot step to {year}. Go one year at a time.")
-        refuse_unhandled(interventions, self.name, self.handles)
+        refuse_unhandled(self, interventions)
         art, vaccine, school, pmtct = (of_kind(interventions, kind) for kind in ("art", "vaccine", "school", "pmtct"))
         twin = twin_for(self.demography, self.parameters.society, state.first, year)
         people = state.people.joined_by(People.entering(twin, slice(twin.count(year - 1), twin.count(year))))
@@ -86,13 +89,15 @@ class AgentEngine(BundledEngine[AgentParameters]):
         alive, age = people.died > year, year - twin.born[: len(people.died)]
         reached = units_reached(
             interventions,
-            stocks.population,
-            adults=scale * _count(alive & (age >= ADULTS.start)),
-            pupils=scale * _count(alive & (age >= PUPILS.start) & (age < PUPILS.stop)),
+            population=stocks.population,
+            adults=scale * _count(alive & within(age, ADULTS)),
+            pupils=scale * _count(alive & within(age, PUPILS)),
             mothers=scale * _count(people.infected_at[twin.mother[babies]] < twin.born[babies]),
+            on_art=stocks.on_art,
+            courses=scale * courses,
         )
-        reached |= {item.name: units for item, units in ((art, stocks.on_art), (vaccine, scale * courses)) if item}
-        flows: dict[str, float] = {"births": len(babies), "deaths": _count(~alive & (people.died > year - 1))}
+        deaths = _count(~alive & (people.died > year - 1))
+        flows: dict[str, float] = {"births": len(babies), "other_deaths": deaths - len(victims)}
         flows |= {f"infections_{route}": cases for route, cases in infections.items()}
         return state, replace(
             stocks,
@@ -108,13 +113,13 @@ class AgentEngine(BundledEngine[AgentParameters]):
         people, year, given, scale = state.people, state.year, self.parameters, twin.scale
         size = len(people.died)
         alive, alive_in_twin, age = people.died > year, twin.died[:size] > year, year - twin.born[:size]
-        surveyed, working = (age >= 15) & (age < 50), (age >= 15) & (age < 65)
+        surveyed, working = within(age, SURVEYED), within(age, WORKING)
 
         cases = people.with_hiv(year)
         years_left, treated = people.aids_death[cases] - year, people.treated[cases]
         aids, symptoms = years_left < AIDS_YEARS, years_left < SYMPTOMATIC_YEARS
-        losses = [given.aids_work_loss, given.art_work_loss, given.symptomatic_work_loss]
-        loss = np.select([aids, treated & ~people.resistant[cases], symptoms], losses)
+        helped, at_work = treated & ~people.resistant[cases] & ~aids, working[cases]
+        sick = [_count(at_work & who) for who in (symptoms & ~aids & ~helped, aids, helped)]
         workers = _count(alive & working)
 
         children = children_of(people, twin, year, ADULT - 1)
@@ -135,7 +140,7 @@ class AgentEngine(BundledEngine[AgentParameters]):
             ratios=Ratios(
                 population=_ratio(_count(alive), _count(alive_in_twin)),
                 labour=_ratio(workers, _count(alive_in_twin & working)),
-                productivity=1 - float(loss[working[cases]].sum()) / max(workers, 1),
+                productivity=given.productivity(workers, *sick),
             ),
             hiv_prevalence=_count(surveyed[cases]) / max(_count(alive & surveyed), 1),
             people_with_hiv=scale * len(cases),

@@ -9,14 +9,15 @@ import pandas as pd
 
 from epi.agents.care import discovery_dates
 from epi.agents.engine import AgentEngine
-from epi.agents.funding import Funding, uptake
+from epi.agents.funding import Funding
 from epi.agents.intervals import intervals
-from epi.agents.parameters import PAPER, AgentParameters
+from epi.agents.parameters import PAPER
 from epi.agents.twin import ADULT, Twin, mortality_slope
-from epi.demography import AGES, Demography, bundled_table
+from epi.bundled import bundled_table
+from epi.demography import AGES, Demography
 from epi.errors import EpidemicError
-from epi.findings import Chart, Check, Findings
-from epi.programmes import Programme
+from epi.findings import Chart, Check, Findings, stated
+from epi.programmes import Programme, uptake
 from epi.run import simulate
 
 SOURCE = f"{PAPER}, models C to F"
@@ -26,7 +27,7 @@ RUNS = 5
 GDP_GROWTH = 0.03
 #: A thousand people, certain transmission and no change in behaviour. Four times the mortality halves a life, as the
 #: paper's 35 years out of 70 do.
-PAPER_CASE = {"agents": 1000, "transmission": 1.0, "late_risk": 1.0, "rounds": 4, "vulnerability": 4.0}
+PAPER_CASE = {"agents": 1000, "transmission": 1.0, "lasting_risk": 1.0, "rounds": 4, "vulnerability": 4.0}
 
 NO_ART, FUNDED, VACCINE = "No treatment", "Funded ART", "Funded ART and a vaccine"
 UNIVERSAL, LAPSES, POOR = "ART for all", "ART for all, 99% adherence", "ART for all, 80% adherence"
@@ -71,7 +72,7 @@ def paper_engine(country: str) -> AgentEngine:
         "vaccine_research_from": FIRST,
         "infant_vaccination": facts["child_vaccinated_pct"] / facts["adult_vaccinated_pct"],
     }
-    return AgentEngine(_stable_demography(facts), AgentParameters.model_validate(PAPER_CASE | particular))
+    return AgentEngine(_stable_demography(facts)).with_parameters(**PAPER_CASE, **particular)
 
 
 def _run(engine: AgentEngine, country: str, scenario: str, last: int) -> pd.DataFrame:
@@ -158,7 +159,7 @@ def _checks(runs: dict[tuple[str, str], list[pd.DataFrame]], main: str) -> list[
             late[LAPSES]["resistant"] > late[UNIVERSAL]["resistant"]
         ),
     }
-    return [Check(SOURCE, item, 1.0, float(held)) for item, held in holds.items()]
+    return stated(SOURCE, holds)
 
 
 def _formulas(main: str) -> list[Check]:

@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-import math
-
 from pydantic import BaseModel, ConfigDict, Field
-
-from epi.programmes import UPTAKE_CONSTANT, UPTAKE_RATE
 
 #: No vaccine is found in the first years of research. After them, the chance that one has been found rises steadily.
 BARREN_YEARS, DISCOVERY_RATE = 10.0, 0.03
@@ -44,8 +40,3 @@ def discovery_waits(first_draw: float, second_draw: float) -> tuple[float, float
     """
     first = BARREN_YEARS + first_draw / DISCOVERY_RATE
     return first, first + second_draw / DISCOVERY_RATE
-
-
-def uptake(years: float) -> float:
-    """The share of its ceiling that a vaccine has reached, `years` after discovery: V/D = 1 / (C e^(−λt) + 1)."""
-    return 1 / (1 + UPTAKE_CONSTANT * math.exp(-UPTAKE_RATE * years)) if years > 0 else 0.0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from epi.agents.funding import Funding
+from epi.parts.traits import BehaviourParameters, WorkParameters
 from epi.provenance import Parameters, assumed, published
 
 PAPER = "Managing the HIV/AIDS Pandemic"
@@ -31,14 +32,12 @@ class Society(Parameters):
     needle_partners: float = assumed(3.0, f"people that a young injector shares with a year; {_OMITTED}", ge=0, le=50)
 
 
-class AgentParameters(Society):
+class AgentParameters(WorkParameters, BehaviourParameters, Society):
     """Everything that can be set. The defaults describe a generalised epidemic and are meant to be fitted."""
 
     initial_prevalence: float = assumed(0.1, "ages 15-49 in the base year; a starting point for fitting", ge=0, le=0.8)
     initial_duration: float = assumed(5.0, "before the base year, new infections grew e-fold in this many years", gt=0)
     transmission: float = assumed(0.003, "risk per sex act; a starting point for fitting (the paper's: 1)", ge=0, le=1)
-    late_risk: float = assumed(0.6, "long-run risk per act, relative to the base year, as people take care", ge=0)
-    change_years: float = assumed(6.0, "years in which 63% of that change comes about", gt=0)
     rounds: int = assumed(2, "links that a chain of infection can add in a year", ge=1, le=52)
 
     steady_acts: float = assumed(60.0, f"acts a year in a steady relationship; {_OMITTED}", ge=0)
@@ -47,7 +46,7 @@ class AgentParameters(Society):
     needle_acts: float = assumed(20.0, f"needles shared in one relationship; {_OMITTED}", ge=0)
     men_with_men_risk: float = assumed(4.0, "risk per act between men, as a multiple of `transmission`", ge=0)
     needle_risk: float = assumed(3.0, "risk per shared needle, as a multiple of `transmission`", ge=0)
-    birth_risk: float = published(0.225, f"{PAPER}: the middle of 15-30%", ge=0, le=1)
+    risk_at_birth: float = published(0.225, f"{PAPER}: the middle of 15-30%", ge=0, le=1)
     breastfeeding_risk: float = published(0.0625, f"{PAPER}: the middle of 10-15%, halved for a year", ge=0, le=1)
 
     survival_years: float = assumed(11.0, "median untreated survival; the paper's 12 is for rich countries", gt=0)
@@ -57,9 +56,6 @@ class AgentParameters(Society):
     )
     orphan_mortality: float = assumed(0.005, "added death rate of children orphaned by AIDS; not printed", ge=0)
     infant_orphan_mortality: float = assumed(0.1, "the same, under age 2; not printed", ge=0)
-    symptomatic_work_loss: float = assumed(0.2, "output lost by a worker with untreated symptoms", ge=0, le=1)
-    aids_work_loss: float = assumed(0.6, "output lost by a worker with AIDS", ge=0, le=1)
-    art_work_loss: float = assumed(0.03, "output lost by a worker on ART", ge=0, le=1)
 
     art_mortality: float = assumed(0.015, "yearly risk of an AIDS death despite effective ART", ge=0, le=1)
     access_delay: float = assumed(3.0, "mean years by which late diagnosis sets people back in the ART queue", ge=0)

@@ -12,8 +12,11 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtri
 
+from epi.agents.people import People
 from epi.agents.twin import ADULT, HORIZON, Index, Mask, Twin, generator
 from epi.demography import Array
+
+Ties = dict[str, tuple[Index, Index]]
 
 # Model-estimated assumptions about age and partners; the paper's were not printed.
 AGE_GAP, AGE_SPREAD = 4.0, 4.0  # years by which a man is older than his partner, and each one's deviation from that
@@ -96,4 +99,23 @@ def pools(twin: Twin, year: int) -> dict[str, Pool]:
         "sex_work": between(np.repeat(workers, len(clients) // max(len(workers), 1) + 1), clients),
         "between_men": among(places(men & having("men", society.men_with_men_share), society.casual_partners)),
         "needles": among(places(adult & having("needles", society.injector_share), society.needle_partners)),
+    }
+
+
+def form_ties(people: People, twin: Twin, year: int, cut: float = 0.0) -> Ties:
+    """The year's relationships by kind, when a share `cut` of new sexual ones is forgone.
+
+    A steady relationship is exclusive of other steady ones and lasts until it breaks or a partner dies. The rest last
+    within the year.
+    """
+    alive, waiting = people.died > year - 1, pools(twin, year)
+    people.partner[(people.parting <= year - 1) | ~alive | ~alive[people.partner]] = -1
+    women, men = waiting["steady"].pairs(alive & (people.partner < 0), cut)
+    people.partner[women], people.partner[men] = men, women
+    length = -np.log1p(-twin.chance("parting", year)[women]) * twin.society.steady_years
+    people.parting[women] = people.parting[men] = year - 1 + length
+    women = np.flatnonzero((people.partner >= 0) & twin.female[: len(alive)])
+    brief = {kind: pool for kind, pool in waiting.items() if kind != "steady"}
+    return {"steady": (women, people.partner[women])} | {
+        kind: pool.pairs(alive, 0.0 if kind == "needles" else cut) for kind, pool in brief.items()
     }

@@ -1,4 +1,4 @@
-"""Relationships, and the passage of HIV along them.
+"""The passage of HIV along relationships, and from mother to child.
 
 A person is infected when the hazard that they have met passes a threshold drawn at birth (Sellke's construction). This
 has the same distribution as a draw at every act, but a small change in risk makes only a small change in who is
@@ -7,87 +7,25 @@ infected and when.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from epi.agents.parameters import AgentParameters
-from epi.agents.people import People, children_of, infect, surviving
-from epi.agents.pools import pools
-from epi.agents.twin import ADULT, CHILD, Index, Twin
+from epi.agents.people import People, children_of, infect
+from epi.agents.pools import Ties
+from epi.agents.twin import CHILD, Index, Twin
 from epi.demography import Array
 from epi.interface import Intervention
-from epi.treatment import risk_multiplier
+from epi.parts.effects import risk_multiplier
 
-Ties = dict[str, tuple[Index, Index]]
-
-#: Relationships form for this many years before HIV arrives, as in the paper.
-WARM_UP = 10
 #: A certain infection is given this risk, so that its hazard is finite.
 CERTAIN = 1 - 1e-12
 
 
 def _hazard(risk: Array) -> Array:
     return -np.log1p(-np.minimum(risk, CERTAIN))
-
-
-def form_ties(people: People, twin: Twin, year: int, cut: float = 0.0) -> Ties:
-    """The year's relationships by kind, when a share `cut` of new sexual ones is forgone.
-
-    A steady relationship is exclusive of other steady ones and lasts until it breaks or a partner dies. The rest last
-    within the year.
-    """
-    alive, waiting = people.died > year - 1, pools(twin, year)
-    people.partner[(people.parting <= year - 1) | ~alive | ~alive[people.partner]] = -1
-    women, men = waiting["steady"].pairs(alive & (people.partner < 0), cut)
-    people.partner[women], people.partner[men] = men, women
-    length = -np.log1p(-twin.chance("parting", year)[women]) * twin.society.steady_years
-    people.parting[women] = people.parting[men] = year - 1 + length
-    women = np.flatnonzero((people.partner >= 0) & twin.female[: len(alive)])
-    brief = {kind: pool for kind, pool in waiting.items() if kind != "steady"}
-    return {"steady": (women, people.partner[women])} | {
-        kind: pool.pairs(alive, 0.0 if kind == "needles" else cut) for kind, pool in brief.items()
-    }
-
-
-def found(twin: Twin, parameters: AgentParameters) -> People:
-    """The base year's people, with their relationships and infections."""
-    year, size = twin.first, twin.count(twin.first)
-    people = People.entering(twin, slice(0, size))
-    for past in range(year - WARM_UP, year):
-        form_ties(people, twin, past)
-    ties = form_ties(people, twin, year)
-
-    # The first cases lean towards people with many partners and, half as much, towards their steady partners.
-    age = year - twin.born[:size]
-    partners = np.bincount(np.concatenate([side for pair in ties.values() for side in pair]), minlength=size)
-    exposure = 0.1 + partners + 0.5 * np.where(people.partner >= 0, partners[people.partner], 0)
-    adults = np.flatnonzero(age >= ADULT)
-    order = adults[np.argsort(twin.threshold("first cases", adults) / exposure[adults])]
-    counted = age[order] < 50
-    wanted = round(parameters.initial_prevalence * np.count_nonzero((age >= 15) & (age < 50)))
-    cases = order[counted.cumsum() - counted < wanted]
-
-    years = np.linspace(0, 4 * parameters.survival_years, 400)
-    density = np.exp(-years / parameters.initial_duration) * surviving(years, parameters)
-    elapsed = np.interp(twin.trait("time infected")[cases], density.cumsum() / density.sum(), years)
-    elapsed = np.minimum(elapsed, age[cases] - ADULT)
-    infect(people, twin, parameters, cases, year - elapsed, elapsed)
-    _infect_first_children(people, twin, parameters)
-    return people
-
-
-def _infect_first_children(people: People, twin: Twin, parameters: AgentParameters) -> None:
-    """Infect the base year's children who took HIV from their mothers and would still be alive."""
-    children = children_of(people, twin, twin.first, ADULT)
-    risk = 1 - (1 - parameters.birth_risk) * (1 - parameters.breastfeeding_risk) ** CHILD
-    exposed = children[people.infected_at[twin.mother[children]] < twin.born[children]]
-    cases = exposed[twin.trait("first cases")[exposed] < risk]
-    infect(people, twin, parameters, cases, twin.born[cases])
-    spared = cases[people.aids_death[cases] <= twin.first]
-    people.infected_at[spared] = people.aids_death[spared] = math.inf
 
 
 @dataclass(frozen=True)
@@ -103,8 +41,7 @@ class Spread:
     def between_adults(self, ties: Ties, interventions: Sequence[Intervention]) -> dict[str, float]:
         """Pass HIV along relationships, and return the new infections by kind of relationship."""
         given, people = self.parameters, self.people
-        change = 1 - math.exp(-(((self.year - 0.5 - self.twin.first) / given.change_years) ** 2))
-        usual = given.transmission * (1 + (given.late_risk - 1) * change)
+        usual = given.transmission * given.risk_after(self.year - 0.5 - self.twin.first)
         sexual = risk_multiplier(interventions, ("std", "condoms"))
         routes = {  # acts, risk per act
             "steady": (given.steady_acts, min(usual, 1) * sexual),
@@ -144,7 +81,7 @@ class Spread:
 
         babies = babies[people.infected_at[twin.mother[babies]] < twin.born[babies]]
         at_birth = self._expose(
-            twin.mother[babies], babies, hazard(babies, self.parameters.birth_risk), twin.born[babies], 0.0
+            twin.mother[babies], babies, hazard(babies, self.parameters.risk_at_birth), twin.born[babies], 0.0
         )
 
         infants = children_of(people, twin, self.year, CHILD)

@@ -35,6 +35,11 @@ def generator(seed: int, purpose: str, year: int = 0) -> np.random.Generator:
     return np.random.default_rng([seed, zlib.crc32(f"{purpose} {year}".encode())])
 
 
+def within(age: Array, ages: slice) -> Mask:
+    """Which of these ages are in a range."""
+    return (age >= ages.start) & (age < (ages.stop or math.inf))
+
+
 def mortality_slope(life_expectancy: float) -> float:
     """The k for which a death rate of k × age gives this life expectancy, √(π/2k)."""
     return math.pi / (2 * life_expectancy**2)

@@ -1,7 +1,7 @@
 """Where HIV is most critical ("Managing the HIV/AIDS Pandemic", models A and B)."""
 
 from epi.criticality.experiments import findings
-from epi.criticality.formulas import adjusted_life_expectancy, cohort_life_expectancy, project_cases
-from epi.criticality.ranking import Ranking, rank
+from epi.criticality.formulas import project_cases
+from epi.criticality.ranking import rank
 
-__all__ = ["Ranking", "adjusted_life_expectancy", "cohort_life_expectancy", "findings", "project_cases", "rank"]
+__all__ = ["findings", "project_cases", "rank"]

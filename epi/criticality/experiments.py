@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import pandas as pd
 
+from epi.bundled import bundled_table
 from epi.criticality.formulas import cohort_life_expectancy, project_cases
 from epi.criticality.ranking import HORIZON, Ranking, rank, regional_cases
-from epi.demography import bundled_demography, bundled_table
-from epi.findings import Chart, Check, Findings
+from epi.demography import bundled_demography
+from epi.findings import Chart, Check, Findings, stated
 
 SOURCE = "Managing the HIV/AIDS Pandemic, models A and B"
 YEAR, SHOWN = 2005, 15
@@ -71,34 +72,24 @@ def _projection() -> Chart:
 
 def _checks(table: pd.DataFrame, by_cohort: Ranking) -> list[Check]:
     ranks, top = table.set_index("country")["rank"], table.head(SHOWN)
-    gain, infected = (
-        table.eval("adjusted_life_expectancy - life_expectancy"),
-        table.eval("people_with_hiv / population"),
-    )
-    leader = MOST_CRITICAL["Africa"]
-    rows = [
-        (f"{leader}'s rank by relative criticality", 1, ranks[leader]),
-        (
-            f"{leader}'s rank with life expectancy by year of birth",
-            1,
-            by_cohort.table.set_index("country")["rank"][leader],
-        ),
-        ("countries with all the data", 108, len(table)),
-        (f"African countries among the {SHOWN} most critical", 14, (top["continent"] == "Africa").sum()),
-        ("removing HIV never lowers life expectancy", 1, (gain >= 0).all()),
-        (
-            "the gain in life expectancy is proportional to prevalence (correlation over 0.95)",
-            1,
-            gain.corr(infected) > 0.95,
-        ),
-        (
-            "absolute criticality favours large countries",
-            1,
-            table.nsmallest(SHOWN, "absolute_rank")["population"].median() > top["population"].median(),
-        ),
-    ]
+    leader, cohort_ranks = MOST_CRITICAL["Africa"], by_cohort.table.set_index("country")["rank"]
+    numbers = {
+        f"{leader}'s rank by relative criticality": (1, ranks[leader]),
+        f"{leader}'s rank with life expectancy by year of birth": (1, cohort_ranks[leader]),
+        "countries with all the data": (108, len(table)),
+        f"African countries among the {SHOWN} most critical": (14, (top["continent"] == "Africa").sum()),
+    }
+    gain = table["adjusted_life_expectancy"] - table["life_expectancy"]
+    correlation = gain.corr(table["people_with_hiv"] / table["population"])
+    largest = table.nsmallest(SHOWN, "absolute_rank")
+    claims = {
+        "removing HIV never lowers life expectancy": (gain >= 0).all(),
+        "the gain in life expectancy is proportional to prevalence (correlation over 0.95)": correlation > 0.95,
+        "absolute criticality favours large countries": largest["population"].median() > top["population"].median(),
+    }
     first = table.drop_duplicates("continent").set_index("continent")["country"]
     for continent, country in MOST_CRITICAL.items():
         note = "" if country in ranks else " (it lacks data here)"
-        rows.append((f"{country} is the most critical in {continent}{note}", 1, first[continent] == country))
-    return [Check(SOURCE, item, float(published), float(ours)) for item, published, ours in rows]
+        claims[f"{country} is the most critical in {continent}{note}"] = first[continent] == country
+    checks = [Check(SOURCE, item, float(published), float(ours)) for item, (published, ours) in numbers.items()]
+    return checks + stated(SOURCE, claims)

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from epi.bundled import bundled_table
 from epi.criticality.formulas import adjusted_life_expectancy, life_with_hiv, project_cases
-from epi.demography import bundled_table
 from epi.errors import EpidemicError
 
 PREVALENCE, COVERAGE = "hiv_prevalence_15_49_pct", "art_coverage_pct"

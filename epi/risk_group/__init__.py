@@ -2,6 +2,5 @@
 
 from epi.risk_group.engine import RiskGroupEngine
 from epi.risk_group.experiments import findings
-from epi.risk_group.parameters import Group, RiskGroupParameters
 
-__all__ = ["Group", "RiskGroupEngine", "RiskGroupParameters", "findings"]
+__all__ = ["RiskGroupEngine", "findings"]

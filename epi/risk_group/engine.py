@@ -9,14 +9,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from epi.base import BundledEngine, Prior
-from epi.cohorts import INFECTED, KINDS, SURVEYED, SUSCEPTIBLE, UNINFECTED, WORKING, Cohorts, Flows, Levers
-from epi.course import BEHAVIOUR_PRIORS, Course
-from epi.demography import AGES, Array, Demography
+from epi.demography import AGES, SURVEYED, WORKING, Array, Demography
 from epi.interface import Intervention, Outcome, Signals
-from epi.programmes import DEFAULTS
+from epi.parts.cohorts import INFECTED, KINDS, SUSCEPTIBLE, UNINFECTED, Cohorts, Flows, Levers
+from epi.parts.course import Course
+from epi.parts.effects import of_kind, risk_multiplier
+from epi.parts.seeding import seed
+from epi.parts.traits import BEHAVIOUR_PRIORS
+from epi.programmes import DEFAULTS, refuse_unhandled
 from epi.risk_group.parameters import Group, RiskGroupParameters
-from epi.seeding import seed
-from epi.treatment import of_kind, refuse_unhandled, risk_multiplier
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +66,7 @@ class RiskGroupEngine(BundledEngine[RiskGroupParameters]):
     def priors(self) -> Mapping[str, Prior]:
         return {
             "initial_prevalence": Prior(2.0, 1e-5, 0.6),
-            "high_risk_share": Prior(0.7, 0.002, 0.3),  # a minority, or fits to a plateau saturate it
+            "high_risk_share": Prior(0.7, 0.002, 0.9),
             "partners_high": Prior(0.7, 0.05, 40.0),
             "partners_mixed": Prior(1.0, 1e-4, 5.0),
             "partners_low": Prior(0.7, 0.01, 8.0),
@@ -92,7 +93,7 @@ class RiskGroupEngine(BundledEngine[RiskGroupParameters]):
     def step(
         self, state: State, year: int, interventions: Sequence[Intervention], signals: Signals
     ) -> tuple[State, Outcome]:
-        refuse_unhandled(interventions, self.name, self.handles, self.groups)
+        refuse_unhandled(self, interventions)
         state, flows, reached = self._year(state, year - 1, interventions)
         return state, self._outcome(state, Flows.total(flows), reached)
 

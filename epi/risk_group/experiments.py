@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import pandas as pd
 
-from epi.demography import bundled_demography, bundled_table
-from epi.findings import Chart, Check, Findings
+from epi.bundled import bundled_series
+from epi.demography import bundled_demography
+from epi.findings import Chart, Check, Findings, stated
 from epi.fitting import fit
 from epi.programmes import Programme
 from epi.risk_group.engine import RiskGroupEngine
@@ -21,7 +22,7 @@ SCENARIOS = {"No programme": (), "STD treatment": ("std",), "Mass media": ("medi
 
 def findings() -> Findings:
     """Prevalence and labour under each programme, with the paper's statements as checks."""
-    table = bundled_table(f"prevalence/{COUNTRY}-dixon.csv").set_index("year")["prevalence"]
+    table = bundled_series(f"prevalence/{COUNTRY}-dixon.csv")
     fitted = fit(RiskGroupEngine(bundled_demography(COUNTRY, FIRST)), table.to_dict(), FIRST)
 
     def run(kinds: tuple[str, ...], start: int) -> pd.DataFrame:
@@ -40,15 +41,10 @@ def findings() -> Findings:
         Chart("dixon-labour", "People of working age", "Year", "Share of the HIV-free number", labour, percent=True),
     ]
     none, std, media, both = prevalence.loc[LAST]
-    checks = [
-        Check(
-            SOURCE,
-            f"adult prevalence, {STATED_YEAR}",
-            float(table[STATED_YEAR]),
-            float(fitted.modelled[STATED_YEAR]),
-            True,
-        ),
-        Check(SOURCE, f"prevalence in {LAST}: both < STD < media < none", 1, float(both < std < media < none)),
-        Check(SOURCE, f"both programmes more than halve the burden (prevalence) in {LAST}", 1, float(both < none / 2)),
-    ]
-    return Findings({"dixon-epidemic": runs.reset_index()}, charts, checks)
+    published, ours = float(table[STATED_YEAR]), float(fitted.modelled[STATED_YEAR])
+    level = Check(SOURCE, f"adult prevalence, {STATED_YEAR}", published, ours, fitted=True)
+    claims = {
+        f"prevalence in {LAST}: both < STD < media < none": both < std < media < none,
+        f"both programmes more than halve the burden (prevalence) in {LAST}": both < none / 2,
+    }
+    return Findings({"dixon-epidemic": runs.reset_index()}, charts, [level, *stated(SOURCE, claims)])

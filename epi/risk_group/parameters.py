@@ -9,8 +9,8 @@ from typing import Self
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from epi.course import Course, CourseParameters
 from epi.demography import Array
+from epi.parts.course import Course, CourseParameters
 from epi.provenance import assumed, published
 
 _DIXON = "Dixon et al. (2004)"
@@ -59,10 +59,10 @@ class RiskGroupParameters(CourseParameters):
         total = sum(group.share for group in self.groups.values())
         if self.groups and abs(total - 1) > 1e-6:
             raise ValueError(f"the groups' shares sum to {total:g}; make them sum to 1, adding a group for the rest")
-        if self.days_lost > self.working_days * self.years_aids:
-            raise ValueError("days_lost is more than the working days in years_aids; lower it")
-        if not self.stages and self.infected_deaths * (self.years_aids + self.years_symptomatic) > 1:
-            raise ValueError("years_aids and years_symptomatic outlast 1 / infected_deaths; lower one of them")
+        if self.days_lost > self.working_days * self.aids_years:
+            raise ValueError("days_lost is more than the working days in aids_years; lower it")
+        if not self.stages and self.infected_deaths * (self.aids_years + self.symptomatic_years) > 1:
+            raise ValueError("aids_years and symptomatic_years outlast 1 / infected_deaths; lower one of them")
         return self
 
     @property
@@ -79,12 +79,12 @@ class RiskGroupParameters(CourseParameters):
     def infection(self) -> Course:
         """The course of infection. Without stages, all draw palliative care and the ill are a fixed share."""
         if self.stages:
-            return self.staged(aids_output=1 - self.days_lost / (self.working_days * self.years_aids))
+            return self.staged(aids_output=1 - self.days_lost / (self.working_days * self.aids_years))
         only = replace(
             self.early_stage(-math.log(1 - self.infected_deaths)),
             first_year_deaths=self.art_deaths_from_symptomatic,
-            symptomatic=self.infected_deaths * self.years_symptomatic,
-            aids=self.infected_deaths * self.years_aids,
+            symptomatic=self.infected_deaths * self.symptomatic_years,
+            aids=self.infected_deaths * self.aids_years,
             in_care=1.0,
         )
         return self.course(only)

@@ -3,6 +3,6 @@
 from epi.routes.countries import country_engine
 from epi.routes.engine import RoutesEngine
 from epi.routes.experiments import findings
-from epi.routes.parameters import RoutesParameters, country_names
+from epi.routes.parameters import country_names
 
-__all__ = ["RoutesEngine", "RoutesParameters", "country_engine", "country_names", "findings"]
+__all__ = ["RoutesEngine", "country_engine", "country_names", "findings"]

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from epi.demography import Array, bundled_table
-from epi.fitting import Problem
+from epi.bundled import bundled_series, bundled_table
+from epi.demography import Array
+from epi.parts.least_squares import Problem
 from epi.routes.countries import country_engine, project
 from epi.routes.engine import RoutesEngine
 from epi.routes.parameters import RoutesParameters, country_settings
@@ -34,14 +35,12 @@ def fit_country(country: str) -> dict[str, float]:
         run = project(trial, last=rows["year"].max())
         return np.log([run.at[row.year, row.measure] / row.value for row in rows.itertuples()]) / TARGET_ERROR
 
-    priors = {name: engine.priors()[name] for name in names}
-    best = Problem(engine, priors, misfit).solve().engine.parameters
-    return {name: getattr(best, name) for name in names}
+    return Problem(engine, {name: engine.priors()[name] for name in names}, misfit).solve().values
 
 
 def antenatal_surveys() -> pd.Series:
     """Prevalence among pregnant women, from South Africa's national antenatal surveys."""
-    return bundled_table("routes/south_africa_antenatal.csv").set_index("year")["prevalence"]
+    return bundled_series(f"antenatal/{ANTENATAL_COUNTRY}.csv")
 
 
 def fit_antenatal() -> RoutesEngine:
@@ -53,4 +52,4 @@ def fit_antenatal() -> RoutesEngine:
     def misfit(trial: RoutesEngine) -> Array:
         return (simulate(trial, first, last)["antenatal_prevalence"] - surveys).to_numpy() / SURVEY_ERROR
 
-    return Problem(engine, engine.priors(), misfit).solve().engine  # type: ignore[return-value]
+    return Problem(engine, engine.priors(), misfit).solve().engine

@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from epi.parts.world3 import stable_demography
 from epi.programmes import Programme
 from epi.routes.engine import RoutesEngine
-from epi.routes.parameters import RoutesParameters, country_settings
+from epi.routes.parameters import country_settings
 from epi.routes.transmission import ROUTES
 from epi.run import simulate
-from epi.world3 import stable_demography
 
 FIRST_YEAR, LAST_YEAR = 2000, 2050
 #: Published: when ART and the vaccine arrive, and the most by which ART is thought to cut transmission.
@@ -25,7 +25,7 @@ def country_engine(country: str, **changes: Any) -> RoutesEngine:
     settings = country_settings(country)
     demography = stable_demography(settings["population"].value, settings["life_expectancy"].value)
     given = {"country": country, "fixed_births": True, "art_progression": ART_PROGRESSION} | changes
-    return RoutesEngine(demography, RoutesParameters.model_validate(given))
+    return RoutesEngine(demography).with_parameters(**given)
 
 
 def programme(kind: str, **settings: Any) -> dict[str, Programme]:
@@ -43,7 +43,9 @@ def scenarios(country: str) -> dict[str, dict[str, Programme]]:
     }
 
 
-def project(engine: RoutesEngine, programmes: dict[str, Programme] | None = None, last: int = LAST_YEAR) -> pd.DataFrame:
+def project(
+    engine: RoutesEngine, programmes: dict[str, Programme] | None = None, last: int = LAST_YEAR
+) -> pd.DataFrame:
     """A run from 2000, with each route's share of adults' new infections."""
     table = simulate(engine, FIRST_YEAR, last, programmes)
     routes = table[[f"infections_{route}" for route in ROUTES]].set_axis(ROUTES, axis=1)

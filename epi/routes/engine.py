@@ -7,17 +7,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epi.annual_care import Vaccination, refuse_unhandled, share_on_art
 from epi.base import BundledEngine, Prior
-from epi.demography import Array
+from epi.demography import ADULTS, SURVEYED, WORKING, Array
 from epi.errors import EpidemicError
 from epi.interface import Intervention, Outcome, Ratios, Signals
+from epi.parts.annual_care import Vaccination, share_on_art
+from epi.parts.effects import of_kind, risk_multiplier, units_reached
+from epi.programmes import refuse_unhandled
 from epi.routes.parameters import RoutesParameters
 from epi.routes.start import cases_by_group, highest_prevalence, years_infected
 from epi.routes.transmission import ROUTES, SEX, WOMEN, chances, forces, group_shares, unprotected_acts
-from epi.treatment import ADULTS, of_kind, risk_multiplier, units_reached
 
-ACTIVE, WORKING = slice(15, 50), slice(15, 65)
 ORDINARY, RESISTANT = 0, 1
 #: The last year before death is AIDS, and the two before it are symptomatic.
 SYMPTOMATIC, AIDS = slice(-3, -1), -1
@@ -55,74 +55,74 @@ class RoutesEngine(BundledEngine[RoutesParameters]):
 
     def priors(self) -> Mapping[str, Prior]:
         """The start, the risk on each route in use, and the path of condom use."""
-        p = self.parameters
-        ceiling = min(0.6, 0.99 * highest_prevalence(p, self._base_people()[:, ACTIVE].sum(axis=1)))
+        given = self.parameters
+        ceiling = min(0.6, 0.99 * highest_prevalence(given, self._base_people()[:, SURVEYED].sum(axis=1)))
         priors = {
             "initial_prevalence": Prior(2.0, 1e-6, ceiling),
             "risk_to_women": Prior(0.7, 1e-5, 0.02),
             "final_condom_use": Prior(0.7, 0.01, 0.99),
             "condom_years": Prior(0.7, 1.0, 50.0),
         }
-        if p.msm_share:
+        if given.msm_share:
             priors["risk_between_men"] = Prior(0.7, 1e-5, 0.02)
-        if p.injecting_share:
+        if given.injecting_share:
             priors["injections_per_year"] = Prior(0.7, 1.0, 2000.0)
         return priors
 
     def start(self, year: int) -> tuple[State, Outcome]:
         """The base year, with flows that continue the past implied by its transmission."""
-        p, people = self.parameters, self._base_people()
-        adults = people[:, ACTIVE].sum(axis=1)
-        if p.initial_prevalence > (ceiling := highest_prevalence(p, adults)):
+        given, people = self.parameters, self._base_people()
+        adults = people[:, SURVEYED].sum(axis=1)
+        if given.initial_prevalence > (ceiling := highest_prevalence(given, adults)):
             raise EpidemicError(
                 f"Routes engine: an initial_prevalence above {ceiling:.3g} gives one group more cases than people. "
                 "Lower it or that group's share of cases, or enlarge the group."
             )
-        cases = p.initial_prevalence * adults.sum() * cases_by_group(p, adults)
+        cases = given.initial_prevalence * adults.sum() * cases_by_group(given, adults)
         prevalence = np.divide(cases, adults, out=np.zeros_like(cases), where=adults > 0)
-        hazards = forces(p, unprotected_acts(p, 0, ()), adults, cases[None], cases[None])
+        hazards = forces(given, unprotected_acts(given, 0, ()), adults, cases[None], cases[None])
         by_route = chances(hazards)[:, 0] * (adults - cases)
         pairs = zip(cases, by_route.sum(axis=0), strict=True)
-        history = np.array([years_infected(old, new, p.survival_years) for old, new in pairs]).T  # (stage, group)
+        history = np.array([years_infected(old, new, given.survival_years) for old, new in pairs]).T  # (stage, group)
 
-        infected = np.zeros((2, p.survival_years, *people.shape))
-        infected[ORDINARY, :, :, ACTIVE] = (history * prevalence)[..., None] * people[:, ACTIVE]
+        infected = np.zeros((2, given.survival_years, *people.shape))
+        infected[ORDINARY, :, :, SURVEYED] = (history * prevalence)[..., None] * people[:, SURVEYED]
         fertility = self.demography.fertility_in(year)
         mothers, births = WOMEN @ infected.sum(axis=(0, 1)) @ fertility, WOMEN @ people @ fertility
-        for age in range(min(p.survival_years, ACTIVE.start)):
+        for age in range(min(given.survival_years, SURVEYED.start)):
             earlier = min(1.0, history[age, 0] / history[0, 0])
-            infected[ORDINARY, age, :, age] = earlier * p.risk_at_birth * mothers / births * people[:, age]
+            infected[ORDINARY, age, :, age] = earlier * given.risk_at_birth * mothers / births * people[:, age]
 
         routes = by_route.sum(axis=1) / (by_route.sum() or 1.0) * (history[0] @ cases)
         deaths = infected[ORDINARY, AIDS] * (history[1] / history[0])[:, None]
         state = State(people - infected.sum(axis=(0, 1)), infected, people)
         other_deaths = (people * -np.expm1(-self.demography.mortality[SEX])).sum()
-        flows = Flows(routes, p.risk_at_birth * mothers, mothers, deaths, births, other_deaths)
+        flows = Flows(routes, given.risk_at_birth * mothers, mothers, deaths, births, other_deaths)
         return state, self._outcome(state, year, flows, ())
 
     def step(
         self, state: State, year: int, interventions: Sequence[Intervention], signals: Signals
     ) -> tuple[State, Outcome]:
         """Infect, progress, age and give birth, in that order. The economy has no effect."""
-        refuse_unhandled(interventions, self.name, self.handles)
-        p, art = self.parameters, of_kind(interventions, "art")
+        refuse_unhandled(self, interventions)
+        given, art = self.parameters, of_kind(interventions, "art")
         treated = share_on_art(art, state.infected.sum(axis=(0, 2, 3)))
         infectious = 1 - np.outer([art.efficacy if art else 0.0, 0.0], treated)  # (strain, stage)
         people = state.uninfected + state.infected.sum(axis=(0, 1))
         newcomers = people[:, ADULTS.start - 1].sum() / people[:, ADULTS.start - 1 :].sum()
         vaccination = state.vaccination.advanced(of_kind(interventions, "vaccine"), newcomers)
 
-        carriers = state.infected[..., ACTIVE].sum(axis=3) * infectious[..., None]
-        by_sex = (1 - p.art_caution * treated) @ carriers
-        acts = unprotected_acts(p, state.elapsed + 1, interventions)
-        hazards = forces(p, acts, people[:, ACTIVE].sum(axis=1), by_sex, carriers.sum(axis=1))
+        carriers = state.infected[..., SURVEYED].sum(axis=3) * infectious[..., None]
+        by_sex = (1 - given.art_caution * treated) @ carriers
+        acts = unprotected_acts(given, state.elapsed + 1, interventions)
+        hazards = forces(given, acts, people[:, SURVEYED].sum(axis=1), by_sex, carriers.sum(axis=1))
         chance = chances(hazards) * (1 - vaccination.protection)
-        caught = chance.sum(axis=0)[..., None] * state.uninfected[:, ACTIVE]  # (strain, group, age)
+        caught = chance.sum(axis=0)[..., None] * state.uninfected[:, SURVEYED]  # (strain, group, age)
 
         infected, aids_deaths = self._progress(state.infected, treated, art.adherence if art else 1.0)
-        infected[:, 0, :, ACTIVE] += caught
+        infected[:, 0, :, SURVEYED] += caught
         uninfected = state.uninfected.copy()
-        uninfected[:, ACTIVE] = np.maximum(uninfected[:, ACTIVE] - caught.sum(axis=0), 0)
+        uninfected[:, SURVEYED] = np.maximum(uninfected[:, SURVEYED] - caught.sum(axis=0), 0)
 
         survival = np.exp(-self.demography.mortality[SEX])
         survival[:, -1] = 0
@@ -130,12 +130,14 @@ class RoutesEngine(BundledEngine[RoutesParameters]):
         uninfected, infected, twin = (np.roll(x * survival, 1, axis=-1) for x in (uninfected, infected, state.twin))
 
         births, twin_births, mothers = self._births(uninfected, infected, twin, year)
-        passed_on = p.risk_at_birth * (mothers * infectious).sum(axis=1) * risk_multiplier(interventions, ("pmtct",))
-        newborn = group_shares(p) / 2
+        passed_on = (
+            given.risk_at_birth * (mothers * infectious).sum(axis=1) * risk_multiplier(interventions, ("pmtct",))
+        )
+        newborn = group_shares(given) / 2
         infected[:, 0, :, 0] = np.outer(passed_on, newborn)
         uninfected[:, 0], twin[:, 0] = max(births - passed_on.sum(), 0) * newborn, twin_births * newborn
 
-        by_route = chance.sum(axis=1) @ state.uninfected[:, ACTIVE].sum(axis=1)
+        by_route = chance.sum(axis=1) @ state.uninfected[:, SURVEYED].sum(axis=1)
         flows = Flows(by_route, passed_on.sum(), mothers.sum(), aids_deaths, births, other_deaths)
         after = State(uninfected, infected, twin, state.elapsed + 1, vaccination)
         return after, self._outcome(after, year, flows, interventions)
@@ -157,30 +159,30 @@ class RoutesEngine(BundledEngine[RoutesParameters]):
 
         New resistance = patients × (1 − adherence) × the chance to mutate. ART does nothing for the resistant.
         """
-        p = self.parameters
-        patients, mutating = treated[:, None, None] * infected[ORDINARY], (1 - adherence) * p.mutation_chance
+        given = self.parameters
+        patients, mutating = treated[:, None, None] * infected[ORDINARY], (1 - adherence) * given.mutation_chance
         moving = infected.copy()
         moving[ORDINARY] -= patients
         patients = np.multiply.outer([1 - mutating, mutating], patients)
-        moving += p.art_progression * patients
-        after = (1 - p.art_progression) * patients
+        moving += given.art_progression * patients
+        after = (1 - given.art_progression) * patients
         after[:, 1:] += moving[:, :AIDS]
         return after, moving[:, AIDS].sum(axis=0)
 
     def _outcome(self, state: State, year: int, flows: Flows, interventions: Sequence[Intervention]) -> Outcome:
-        art, vaccine = of_kind(interventions, "art"), of_kind(interventions, "vaccine")
         cases, by_stage = state.infected.sum(axis=(0, 1)), state.infected.sum(axis=2)  # (strain, stage, age)
         people, stages = state.uninfected + cases, by_stage.sum(axis=(0, 2))
-        treated = share_on_art(art, stages)
+        treated = share_on_art(of_kind(interventions, "art"), stages)
         untreated, on_art = stages * (1 - treated), float(stages @ treated)
         unhelped = by_stage[ORDINARY] * (1 - treated)[:, None] + by_stage[RESISTANT]
         workers, sick = people[:, WORKING].sum(), unhelped[:, WORKING].sum(axis=1)
         patients = treated @ by_stage[ORDINARY, :, WORKING].sum(axis=1)
         adults = people[:, ADULTS].sum()
 
-        reached = units_reached(interventions, people.sum(), adults, mothers=flows.mothers)
-        reached |= {art.name: on_art} if art else {}
-        reached |= {vaccine.name: float(state.vaccination.courses * adults)} if vaccine else {}
+        courses = state.vaccination.courses * adults
+        reached = units_reached(
+            interventions, population=people.sum(), adults=adults, mothers=flows.mothers, on_art=on_art, courses=courses
+        )
         fertility = self.demography.fertility_in(year)
         details = {f"infections_{route}": count for route, count in zip(ROUTES, flows.by_route, strict=True)} | {
             "infections_birth": flows.infected_births,
@@ -197,7 +199,7 @@ class RoutesEngine(BundledEngine[RoutesParameters]):
                 float(workers / state.twin[:, WORKING].sum()) if state.elapsed else 1.0,
                 self.parameters.productivity(workers, sick[SYMPTOMATIC].sum(), sick[AIDS], patients),
             ),
-            hiv_prevalence=float(cases[:, ACTIVE].sum() / people[:, ACTIVE].sum()),
+            hiv_prevalence=float(cases[:, SURVEYED].sum() / people[:, SURVEYED].sum()),
             people_with_hiv=float(stages.sum()),
             new_infections=float(flows.by_route.sum() + flows.infected_births),
             aids_deaths=float(flows.aids_deaths.sum()),

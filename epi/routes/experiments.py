@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from epi.findings import Chart, Check, Findings
+from epi.findings import Chart, Check, Findings, stated
 from epi.routes.calibration import ANTENATAL_COUNTRY, ANTENATAL_YEARS, antenatal_surveys, fit_antenatal, targets
 from epi.routes.countries import ART_EFFICACY, FIRST_YEAR, LAST_YEAR, country_engine, programme, project, scenarios
 from epi.routes.parameters import PAPER, country_names
@@ -26,10 +26,6 @@ def findings() -> Findings:
         [chart for part in parts for chart in part.charts],
         [check for part in parts for check in part.checks],
     )
-
-
-def _holds(claims: Mapping[str, bool], fitted: bool = False) -> list[Check]:
-    return [Check(PAPER, claim, 1.0, float(holds), fitted) for claim, holds in claims.items()]
 
 
 def _cases(runs: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -54,7 +50,7 @@ def _antenatal() -> Findings:
         "The antenatal fit needs rising condom use": past.final_condom_use > past.condom_use,
     }
     level = Check(PAPER, "south-africa: antenatal prevalence, 2004", 0.295, float(modelled[2004]), fitted=True)
-    return Findings({chart.name: table.reset_index()}, [chart], [level, *_holds(claims, fitted=True)])
+    return Findings({chart.name: table.reset_index()}, [chart], [level, *stated(PAPER, claims, fitted=True)])
 
 
 def _projections(country: str) -> Findings:
@@ -67,7 +63,7 @@ def _projections(country: str) -> Findings:
         item = f"{country}: {row.measure.replace('_', ' ')}, {row.year}, treatment '{row.scenario}'"
         checks.append(Check(PAPER, item, row.value, float(runs[row.scenario].at[row.year, row.measure]), row.fitted))
     if country in PROJECTED:
-        checks += _holds({f"{country}: {claim}": holds for claim, holds in _claims(country, cases).items()})
+        checks += stated(PAPER, {f"{country}: {claim}": holds for claim, holds in _claims(country, cases).items()})
     return _shown(country, f"Projections: {country.replace('-', ' ').title()}", cases, checks)
 
 
@@ -103,24 +99,24 @@ def _condoms() -> Findings:
         ),
     }
     # This is the run that was fitted to its level in 2050.
-    falling = Check(PAPER, "Condoms in 50% of acts bring cases down", 1.0, float(growth["50%"] < 1), fitted=True)
-    return _shown("condoms", "South Africa, by the share of acts with a condom", cases, [*_holds(claims), falling])
+    falling = stated(PAPER, {"Condoms in 50% of acts bring cases down": growth["50%"] < 1}, fitted=True)
+    return _shown("condoms", "South Africa, by the share of acts with a condom", cases, stated(PAPER, claims) + falling)
 
 
 def _art() -> Findings:
     engine, checks = country_engine(ART_COUNTRY), []
     runs = {"No ART": project(engine)}
-    for efficacy, stated in {0.0: 11e6, ART_EFFICACY: 8.5e6}.items():
+    for efficacy, published in {0.0: 11e6, ART_EFFICACY: 8.5e6}.items():
         cut = f"transmission cut by {efficacy:.0%}"
         sweep = {
             f"{coverage:.0%} on ART, {cut}": project(engine, programme("art", coverage=coverage, efficacy=efficacy))
             for coverage in (0.1, 0.3, 0.6)
         }
         ours = float(sweep[f"30% on ART, {cut}"].at[LAST_YEAR, CASES])
-        checks.append(Check(PAPER, f"ART sweep: people with HIV, 2050, 30% on ART, {cut}", stated, ours))
+        checks.append(Check(PAPER, f"ART sweep: people with HIV, 2050, 30% on ART, {cut}", published, ours))
         if not efficacy:
             rising = _cases(runs | sweep).loc[LAST_YEAR].is_monotonic_increasing
-            checks += _holds({"With no cut in transmission, cases rise with ART's coverage": rising})
+            checks += stated(PAPER, {"With no cut in transmission, cases rise with ART's coverage": rising})
         runs |= sweep
     return _shown("art", "India, by ART's coverage and effect", _cases(runs), checks)
 
@@ -136,4 +132,4 @@ def _adherence() -> Findings:
         "With poor adherence cases rise again": cases.at[LAST_YEAR, "50%"] > cases.at[LAST_YEAR - 5, "50%"],
     }
     level = Check(PAPER, "Adherence sweep: people with HIV, 2050, full adherence", 5e6, float(cases["100%"].iloc[-1]))
-    return _shown("adherence", "India with ART for all from 2020, by adherence", cases, [level, *_holds(claims)])
+    return _shown("adherence", "India with ART for all from 2020, by adherence", cases, [level, *stated(PAPER, claims)])

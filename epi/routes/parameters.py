@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cache
 from typing import Any, Self
 
 from pydantic import model_validator
 
-from epi.annual_care import CareParameters
-from epi.demography import bundled_table
+from epi.bundled import bundled_table
 from epi.errors import EpidemicError
+from epi.parts.annual_care import CareParameters
 from epi.provenance import Provenance, assumed, published
 
 PAPER = "Team 787 (2006)"
@@ -81,6 +82,13 @@ class RoutesParameters(CareParameters):
         if self.msm_share_of_cases + self.injecting_share_of_cases > 1:
             raise ValueError("msm_share_of_cases and injecting_share_of_cases sum to more than 1; lower one")
         return self
+
+    def changed(self, changes: Mapping[str, Any]) -> Self:
+        """Naming another country brings its settings, in place of all but those that were set by hand."""
+        if changes.get("country", self.country) == self.country:
+            return super().changed(changes)
+        usual = type(self)(country=self.country)
+        return self.model_validate({name: value for name, value in self if value != getattr(usual, name)} | {**changes})
 
     def provenance(self) -> list[Provenance]:
         """Every field, with the country's own source where its value stands."""

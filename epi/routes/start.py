@@ -14,11 +14,11 @@ from epi.routes.transmission import INJECTORS, MSM, SEX
 FASTEST_RISE, FASTEST_FALL = 0.4, 1.2
 
 
-def cases_by_group(p: RoutesParameters, adults: Array) -> Array:
+def cases_by_group(given: RoutesParameters, adults: Array) -> Array:
     """Each group's share of adults with HIV. Among the rest, men's rate is √(their relative risk) times women's."""
-    others = (1 - INJECTORS - MSM) * np.sqrt(p.relative_risk_to_men) ** SEX
-    pools = {"msm": (MSM, p.msm_share_of_cases), "injecting": (INJECTORS, p.injecting_share_of_cases)}
-    shares = (1 - p.msm_share_of_cases - p.injecting_share_of_cases) * others * adults / (others @ adults)
+    others = (1 - INJECTORS - MSM) * np.sqrt(given.relative_risk_to_men) ** SEX
+    pools = {"msm": (MSM, given.msm_share_of_cases), "injecting": (INJECTORS, given.injecting_share_of_cases)}
+    shares = (1 - given.msm_share_of_cases - given.injecting_share_of_cases) * others * adults / (others @ adults)
     for name, (members, share) in pools.items():
         if share and not members @ adults:
             raise EpidemicError(f"Routes engine: {name}_share_of_cases is above 0 but {name}_share is 0. Set both.")
@@ -26,9 +26,9 @@ def cases_by_group(p: RoutesParameters, adults: Array) -> Array:
     return shares
 
 
-def highest_prevalence(p: RoutesParameters, adults: Array) -> float:
+def highest_prevalence(given: RoutesParameters, adults: Array) -> float:
     """The adult prevalence at which some group would be wholly infected."""
-    shares = cases_by_group(p, adults)
+    shares = cases_by_group(given, adults)
     return float((adults[shares > 0] / shares[shares > 0]).min() / adults.sum())
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from epi.demography import Array
 from epi.interface import Intervention
+from epi.parts.effects import risk_multiplier
 from epi.routes.parameters import RoutesParameters
-from epi.treatment import risk_multiplier
 
 #: The groups, in order: women, women who inject, men, men who inject, men who have sex with men.
 SEX = np.array([0, 0, 1, 1, 1])
@@ -17,19 +17,21 @@ WOMEN, STRAIGHT_MEN, INJECTORS, MSM = np.array([[1, 1, 0, 0, 0], [0, 0, 1, 1, 0]
 ROUTES = ("heterosexual", "between_men", "needles")
 
 
-def group_shares(p: RoutesParameters) -> Array:
+def group_shares(given: RoutesParameters) -> Array:
     """Each group's share of its sex."""
-    women, men = 2 * p.injecting_share * np.array([1 - p.male_share_of_injectors, p.male_share_of_injectors])
-    return np.array([1 - women, women, 1 - men - p.msm_share, men, p.msm_share])
+    women, men = (
+        2 * given.injecting_share * np.array([1 - given.male_share_of_injectors, given.male_share_of_injectors])
+    )
+    return np.array([1 - women, women, 1 - men - given.msm_share, men, given.msm_share])
 
 
-def unprotected_acts(p: RoutesParameters, elapsed: float, interventions: Sequence[Intervention]) -> float:
+def unprotected_acts(given: RoutesParameters, elapsed: float, interventions: Sequence[Intervention]) -> float:
     """ρ (1 − condomRate), `elapsed` years after the base year. STD care, media and extra condoms each cut it."""
-    condom_use = np.interp(elapsed, [0, p.condom_years], [p.condom_use, p.final_condom_use])
-    return p.acts_per_year * (1 - condom_use) * risk_multiplier(interventions, ("std", "media", "condoms"))
+    condom_use = np.interp(elapsed, [0, given.condom_years], [given.condom_use, given.final_condom_use])
+    return given.acts_per_year * (1 - condom_use) * risk_multiplier(interventions, ("std", "media", "condoms"))
 
 
-def forces(p: RoutesParameters, acts: float, people: Array, by_sex: Array, by_needle: Array) -> Array:
+def forces(given: RoutesParameters, acts: float, people: Array, by_sex: Array, by_needle: Array) -> Array:
     """The yearly hazard by (route, strain, group), from those infectious by sex and by needle, by (strain, group).
 
     Women: acts × riskSexCons_F × infected men / women; likewise for men, and among men who have sex with men.
@@ -40,12 +42,12 @@ def forces(p: RoutesParameters, acts: float, people: Array, by_sex: Array, by_ne
         return np.outer(infectious @ source, exposed / ((people @ exposed) or 1.0))
 
     to_women, to_men = exposure(by_sex, STRAIGHT_MEN, WOMEN), exposure(by_sex, WOMEN, STRAIGHT_MEN)
-    shared = p.injections_per_year * p.dirty_needle_share
+    shared = given.injections_per_year * given.dirty_needle_share
     return np.array(
         [
-            acts * p.risk_to_women * (to_women + p.relative_risk_to_men * to_men),
-            acts * p.risk_between_men * exposure(by_sex, MSM, MSM),
-            shared * p.risk_per_needle * exposure(by_needle, INJECTORS, INJECTORS),
+            acts * given.risk_to_women * (to_women + given.relative_risk_to_men * to_men),
+            acts * given.risk_between_men * exposure(by_sex, MSM, MSM),
+            shared * given.risk_per_needle * exposure(by_needle, INJECTORS, INJECTORS),
         ]
     )
 

@@ -3,6 +3,5 @@
 from epi.system_dynamics.calibration import paper_engine
 from epi.system_dynamics.engine import SystemDynamicsEngine
 from epi.system_dynamics.experiments import findings
-from epi.system_dynamics.parameters import SystemDynamicsParameters
 
-__all__ = ["SystemDynamicsEngine", "SystemDynamicsParameters", "findings", "paper_engine"]
+__all__ = ["SystemDynamicsEngine", "findings", "paper_engine"]

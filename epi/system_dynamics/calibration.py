@@ -5,12 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from epi.base import Prior
-from epi.demography import bundled_table
-from epi.fitting import Problem
+from epi.bundled import bundled_table
+from epi.parts.least_squares import Problem
+from epi.parts.world3 import stable_demography
 from epi.run import run_outcomes
 from epi.system_dynamics.engine import SystemDynamicsEngine
-from epi.system_dynamics.parameters import SystemDynamicsParameters
-from epi.world3 import stable_demography
 
 FIRST_YEAR, LAST_YEAR = 1980, 2050
 #: The base run as published. Its upswing in the mid-1990s is read as half the peak in 1995, and its peak between 2000
@@ -32,10 +31,8 @@ def paper_engine(**changes: Any) -> SystemDynamicsEngine:
     facts = country()
     fertility = {FIRST_YEAR: facts["first_fertility"], LAST_YEAR: facts["last_fertility"]}
     given = {"initial_prevalence": FIRST_PREVALENCE, "prevention_delay": PREVENTION_YEAR - FIRST_YEAR} | changes
-    return SystemDynamicsEngine(
-        stable_demography(facts["population"], facts["life_expectancy"], fertility),
-        SystemDynamicsParameters.model_validate(given),
-    )
+    demography = stable_demography(facts["population"], facts["life_expectancy"], fertility)
+    return SystemDynamicsEngine(demography).with_parameters(**given)
 
 
 def fit_base_run() -> dict[str, float]:
@@ -50,5 +47,4 @@ def fit_base_run() -> dict[str, float]:
 
     engine = paper_engine(**guesses)
     bounds = dict(engine.priors()) | {"susceptibility_elasticity": Prior(1.0, 0.01, 5.0)}
-    best = Problem(engine, {name: bounds[name] for name in guesses}, misfit).solve().engine.parameters
-    return {name: getattr(best, name) for name in guesses}
+    return Problem(engine, {name: bounds[name] for name in guesses}, misfit).solve().values

@@ -9,11 +9,14 @@ from functools import cached_property
 
 import numpy as np
 
-from epi.annual_care import Vaccination, refuse_unhandled, share_on_art
 from epi.base import BundledEngine, Prior
 from epi.demography import Array
 from epi.errors import EpidemicError
 from epi.interface import Intervention, Outcome, Ratios, Signals
+from epi.parts.annual_care import Vaccination, share_on_art
+from epi.parts.effects import of_kind, risk_multiplier, units_reached
+from epi.parts.world3 import FIRST_AGES, cohort_mortality
+from epi.programmes import refuse_unhandled
 from epi.system_dynamics.multipliers import (
     behavioural_multiplier,
     biological_multiplier,
@@ -36,8 +39,6 @@ from epi.system_dynamics.society import (
     participation,
     spend,
 )
-from epi.treatment import of_kind, risk_multiplier, units_reached
-from epi.world3 import FIRST_AGES, cohort_mortality
 
 EARLY, SYMPTOMATIC, AIDS = range(3)
 
@@ -91,31 +92,35 @@ class SystemDynamicsEngine(BundledEngine[SystemDynamicsParameters]):
 
     def start(self, year: int) -> tuple[State, Outcome]:
         """The base year, with the stages in the mix that its rate of infection would settle to."""
-        p = self.parameters
+        given = self.parameters
         society = Society(np.add.reduceat(self.demography.people.sum(axis=0), FIRST_AGES))
-        awareness, prevalence = settled_awareness(p, p.initial_prevalence), p.initial_prevalence
-        hazard = p.transmission_rate * behavioural_multiplier(p, awareness, 0) / (1 + p.saturation * prevalence)
+        awareness, prevalence = settled_awareness(given, given.initial_prevalence), given.initial_prevalence
+        hazard = (
+            given.transmission_rate * behavioural_multiplier(given, awareness, 0) / (1 + given.saturation * prevalence)
+        )
         infected = np.zeros((3, len(FIRST_AGES)))
         infected[:, WORKING] = np.outer(
             self._stage_mix(hazard * (1 - prevalence)), society.people[WORKING] * prevalence
         )
         # Children with HIV are the survivors of recent births, at no more than the base year's rate.
         stays = 1 / (self._speeds[:, CHILDREN] + MATURING[CHILDREN])
-        born = births(society.people[YOUNG], self.demography.fertility_in(year).sum()) * prevalence * p.risk_at_birth
+        born = (
+            births(society.people[YOUNG], self.demography.fertility_in(year).sum()) * prevalence * given.risk_at_birth
+        )
         reaching = np.cumprod(np.append(1, (stays * self._speeds[:, CHILDREN])[:-1]))
         infected[:, CHILDREN] = np.minimum(born * reaching * stays, society.people[CHILDREN] / len(stays))
         state = State(society, society, infected, awareness)
         flows = self._epidemic(state, year, ())[-1]
-        return state, self._outcome(state, flows, spend(p, 1.0, prevalence, 0.0), ())
+        return state, self._outcome(state, flows, spend(given, 1.0, prevalence, 0.0), ())
 
     def step(
         self, state: State, year: int, interventions: Sequence[Intervention], signals: Signals
     ) -> tuple[State, Outcome]:
         """Advance the epidemic and the shadow, then their incomes, budgets and health."""
-        refuse_unhandled(interventions, self.name, self.handles)
+        refuse_unhandled(self, interventions)
         if not (0 < signals.income_to_baseline < math.inf and 0 < signals.health_price < math.inf):
             raise EpidemicError(f"System dynamics, {year}: incomes and prices must be positive, but got {signals}.")
-        p, before = self.parameters, state.society
+        given, before = self.parameters, state.society
         cash, subsidy = (1 - risk_multiplier(interventions, (kind,)) for kind in ("cash-transfer", "health-subsidy"))
         if signals.coupled:  # the economy pays the transfer, so it is in the signal already
             cash = 0.0
@@ -127,20 +132,22 @@ class SystemDynamicsEngine(BundledEngine[SystemDynamicsParameters]):
         else:
             # Labour follows last year's health, so its level relative to the shadow's gives income's level.
             working = people[WORKING].sum() / shadow.people[WORKING].sum()
-            labour = working * participation(p, before.child_mortality, state.shadow.child_mortality)
-            income = shadow.income * labour ** (1 - p.capital_share) / (people.sum() / shadow.people.sum())
-        budget = spend(p, income + cash, state.prevalence * signals.health_price, subsidy)
-        society = Society(people, next_child_mortality(p, before.child_mortality, budget), income)
-        awareness = state.awareness + (settled_awareness(p, state.prevalence) - state.awareness) / p.awareness_years
+            labour = working * participation(given, before.child_mortality, state.shadow.child_mortality)
+            income = shadow.income * labour ** (1 - given.capital_share) / (people.sum() / shadow.people.sum())
+        budget = spend(given, income + cash, state.prevalence * signals.health_price, subsidy)
+        society = Society(people, next_child_mortality(given, before.child_mortality, budget), income)
+        awareness = (
+            state.awareness + (settled_awareness(given, state.prevalence) - state.awareness) / given.awareness_years
+        )
         after = State(society, shadow, infected, awareness, state.elapsed + 1, vaccination)
         return after, self._outcome(after, flows, budget, interventions)
 
     @cached_property
     def _speeds(self) -> Array:
         """The share of the untreated who leave each stage in a year, by (stage, cohort)."""
-        p = self.parameters
-        years = np.array([p.early_years, p.symptomatic_years, p.aids_years])
-        return np.minimum(np.outer(1 / years, [p.child_speed, 1, 1, 1]), 1)
+        given = self.parameters
+        years = np.array([given.early_years, given.symptomatic_years, given.aids_years])
+        return np.minimum(np.outer(1 / years, [given.child_speed, 1, 1, 1]), 1)
 
     @cached_property
     def _years_left(self) -> Array:
@@ -164,19 +171,19 @@ class SystemDynamicsEngine(BundledEngine[SystemDynamicsParameters]):
 
     def _next_shadow(self, shadow: Society, year: int, cash: float, subsidy: float) -> Society:
         """The HIV-free society a year on. It gets the same financial support, so that only HIV sets the two apart."""
-        p = self.parameters
+        given = self.parameters
         people = aged(shadow.people, self._mortality(shadow))
         people[CHILDREN] += births(shadow.people[YOUNG], self.demography.fertility_in(year).sum())
         labour = people[WORKING].sum() / shadow.people[WORKING].sum()
-        income = shadow.income * income_growth(p, labour, people.sum() / shadow.people.sum())
-        budget = spend(p, income + cash, 0.0, subsidy)
-        return Society(people, next_child_mortality(p, shadow.child_mortality, budget), income)
+        income = shadow.income * income_growth(given, labour, people.sum() / shadow.people.sum())
+        budget = spend(given, income + cash, 0.0, subsidy)
+        return Society(people, next_child_mortality(given, shadow.child_mortality, budget), income)
 
     def _epidemic(
         self, state: State, year: int, interventions: Sequence[Intervention]
     ) -> tuple[Array, Array, Vaccination, Flows]:
         """All people, the infected and the vaccinated a year on, with the flows that led there."""
-        p, people, art = self.parameters, state.society.people, of_kind(interventions, "art")
+        given, people, art = self.parameters, state.society.people, of_kind(interventions, "art")
         helped = share_on_art(art, state.infected.sum(axis=1)) * (art.adherence if art else 0.0)
         young = state.infected[:, YOUNG]
         infectiousness = 1 - (art.efficacy if art else 0.0) * float(helped @ young) / (young.sum() or 1.0)
@@ -184,20 +191,20 @@ class SystemDynamicsEngine(BundledEngine[SystemDynamicsParameters]):
         newcomers = maturing / (maturing + people[ADULTS].sum())
         vaccination = state.vaccination.advanced(of_kind(interventions, "vaccine"), newcomers)
 
-        behaviour = behavioural_multiplier(p, state.awareness, state.elapsed)
-        biology = biological_multiplier(p, state.society.child_mortality)
+        behaviour = behavioural_multiplier(given, state.awareness, state.elapsed)
+        biology = biological_multiplier(given, state.society.child_mortality)
         multipliers = {
-            "infected_multiplier": infected_multiplier(p, state.prevalence, infectiousness),
+            "infected_multiplier": infected_multiplier(given, state.prevalence, infectiousness),
             "behavioural_multiplier": behaviour * risk_multiplier(interventions, ("media", "condoms")),
             "biological_multiplier": biology * risk_multiplier(interventions, ("std",)),
         }
-        chance = -math.expm1(-p.transmission_rate * math.prod(multipliers.values())) * (1 - vaccination.protection)
+        chance = -math.expm1(-given.transmission_rate * math.prod(multipliers.values())) * (1 - vaccination.protection)
         caught = chance * max(people[YOUNG] - young.sum(), 0.0)
         born = births(people[YOUNG], self.demography.fertility_in(year).sum())
         mothers = born * state.prevalence
-        passed_on = mothers * infectiousness * p.risk_at_birth * risk_multiplier(interventions, ("pmtct",))
+        passed_on = mothers * infectiousness * given.risk_at_birth * risk_multiplier(interventions, ("pmtct",))
 
-        moving = state.infected * self._speeds * (1 - helped * (1 - p.art_progression))[:, None]
+        moving = state.infected * self._speeds * (1 - helped * (1 - given.art_progression))[:, None]
         infected = state.infected - moving
         infected[SYMPTOMATIC:] += moving[:AIDS]
         infected[EARLY, YOUNG] += caught
@@ -209,19 +216,19 @@ class SystemDynamicsEngine(BundledEngine[SystemDynamicsParameters]):
         return people, infected, vaccination, flows
 
     def _outcome(self, state: State, flows: Flows, budget: Budget, interventions: Sequence[Intervention]) -> Outcome:
-        p, society, shadow = self.parameters, state.society, state.shadow
-        art, vaccine = of_kind(interventions, "art"), of_kind(interventions, "vaccine")
-        stages = state.infected.sum(axis=1)
+        given, society, shadow = self.parameters, state.society, state.shadow
+        art, stages = of_kind(interventions, "art"), state.infected.sum(axis=1)
         treated = share_on_art(art, stages)
         untreated, unhelped = stages * (1 - treated), 1 - treated * (art.adherence if art else 0.0)
         cases_at_work = state.infected[:, WORKING].sum(axis=1)
         sick, patients = cases_at_work * unhelped, cases_at_work @ (1 - unhelped)
         population, adults, workers = (float(society.people[ages].sum()) for ages in (slice(None), ADULTS, WORKING))
-        at_work = participation(p, society.child_mortality, shadow.child_mortality)
+        at_work = participation(given, society.child_mortality, shadow.child_mortality)
 
-        reached = units_reached(interventions, population, adults, mothers=flows.mothers)
-        reached |= {art.name: float(stages @ treated)} if art else {}
-        reached |= {vaccine.name: float(state.vaccination.courses * adults)} if vaccine else {}
+        on_art, courses = float(stages @ treated), state.vaccination.courses * adults
+        reached = units_reached(
+            interventions, population=population, adults=adults, mothers=flows.mothers, on_art=on_art, courses=courses
+        )
         details = flows.multipliers | {
             "awareness": state.awareness,
             "child_mortality": society.child_mortality,
@@ -239,13 +246,13 @@ class SystemDynamicsEngine(BundledEngine[SystemDynamicsParameters]):
             ratios=Ratios(
                 float(population / shadow.people.sum()),
                 float(workers / shadow.people[WORKING].sum()),
-                float(at_work * p.productivity(workers, sick[SYMPTOMATIC], sick[AIDS], patients)),
+                float(at_work * given.productivity(workers, sick[SYMPTOMATIC], sick[AIDS], patients)),
             ),
             hiv_prevalence=state.prevalence,
             people_with_hiv=float(stages.sum()),
             new_infections=float(flows.adult_infections + flows.infected_births),
             aids_deaths=float(flows.aids_deaths.sum()),
-            on_art=float(stages @ treated),
+            on_art=on_art,
             in_care=float(stages[AIDS] * unhelped[AIDS]),
             symptomatic=float(untreated[SYMPTOMATIC]),
             untreated_aids=float(untreated[AIDS]),

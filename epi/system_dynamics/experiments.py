@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import pandas as pd
 
-from epi.findings import Chart, Check, Findings
+from epi.findings import Chart, Check, Findings, stated
 from epi.programmes import Programme
 from epi.run import simulate
 from epi.system_dynamics.calibration import FINAL, FIRST_YEAR, LAST_YEAR, PEAK, country, paper_engine
@@ -63,7 +61,7 @@ def findings() -> Findings:
     return Findings(
         {f"system-dynamics-{name}": table.reset_index() for name, table in tables.items()},
         _charts(base, prevalence, deaths),
-        _numbers(summary) + _holds(_base_claims(base) | _policy_claims(prevalence)),
+        _numbers(summary) + stated(PAPER, _base_claims(base) | _policy_claims(prevalence)),
     )
 
 
@@ -109,10 +107,6 @@ def _numbers(summary: pd.DataFrame) -> list[Check]:
         Check(PAPER, "Support from 1980: peak prevalence", 0.20, float(peak["support-1980"])),
         Check(PAPER, "Support from 1980: prevalence in 2050", 0.09, float(final["support-1980"])),
     ]
-
-
-def _holds(claims: Mapping[str, bool]) -> list[Check]:
-    return [Check(PAPER, claim, 1.0, float(holds)) for claim, holds in claims.items()]
 
 
 def _base_claims(base: pd.DataFrame) -> dict[str, bool]:

@@ -7,22 +7,22 @@ import math
 from epi.system_dynamics.parameters import SystemDynamicsParameters
 
 
-def infected_multiplier(p: SystemDynamicsParameters, prevalence: float, infectiousness: float) -> float:
+def infected_multiplier(given: SystemDynamicsParameters, prevalence: float, infectiousness: float) -> float:
     """Rises with prevalence, and ever more slowly as those most at risk are used up."""
-    return infectiousness * prevalence / (1 + p.saturation * prevalence)
+    return infectiousness * prevalence / (1 + given.saturation * prevalence)
 
 
-def behavioural_multiplier(p: SystemDynamicsParameters, awareness: float, elapsed: float) -> float:
+def behavioural_multiplier(given: SystemDynamicsParameters, awareness: float, elapsed: float) -> float:
     """The share with risky behaviour: 1 − the influence of awareness − the impact of background prevention."""
-    progress = min(max((elapsed - p.prevention_delay) / p.prevention_years, 0.0), 1.0)
-    return max(0.0, 1 - p.awareness_influence * awareness - p.prevention_impact * progress)
+    progress = min(max((elapsed - given.prevention_delay) / given.prevention_years, 0.0), 1.0)
+    return max(0.0, 1 - given.awareness_influence * awareness - given.prevention_impact * progress)
 
 
-def biological_multiplier(p: SystemDynamicsParameters, child_mortality: float) -> float:
+def biological_multiplier(given: SystemDynamicsParameters, child_mortality: float) -> float:
     """Poor health makes people easier to infect."""
-    return child_mortality**p.susceptibility_elasticity
+    return child_mortality**given.susceptibility_elasticity
 
 
-def settled_awareness(p: SystemDynamicsParameters, prevalence: float) -> float:
+def settled_awareness(given: SystemDynamicsParameters, prevalence: float) -> float:
     """The share that would come to know of HIV if prevalence stayed as it is."""
-    return -math.expm1(-prevalence / p.awareness_prevalence)
+    return -math.expm1(-prevalence / given.awareness_prevalence)

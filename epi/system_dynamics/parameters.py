@@ -6,7 +6,7 @@ from typing import Self
 
 from pydantic import model_validator
 
-from epi.annual_care import CareParameters
+from epi.parts.annual_care import CareParameters
 from epi.provenance import assumed, fitted, published
 
 PAPER = "Lauwers et al. (2008)"

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from epi.demography import Array
+from epi.parts.world3 import WIDTHS
 from epi.system_dynamics.parameters import SystemDynamicsParameters
-from epi.world3 import WIDTHS
 
 CHILDREN, YOUNG, WORKING, ADULTS = 0, 1, slice(1, 3), slice(1, None)
 #: The share of each cohort that moves to the next in a year.
@@ -54,28 +54,28 @@ def births(young: float, children_per_woman: float) -> float:
     return children_per_woman * young * 0.5 / WIDTHS[YOUNG]
 
 
-def participation(p: SystemDynamicsParameters, child_mortality: float, without_hiv: float) -> float:
+def participation(given: SystemDynamicsParameters, child_mortality: float, without_hiv: float) -> float:
     """Labour participation relative to the shadow population's, which is constant."""
-    return (child_mortality / without_hiv) ** -p.participation_elasticity
+    return (child_mortality / without_hiv) ** -given.participation_elasticity
 
 
-def income_growth(p: SystemDynamicsParameters, labour: float, population: float) -> float:
+def income_growth(given: SystemDynamicsParameters, labour: float, population: float) -> float:
     """Income per head over last year's, given the same ratios of labour and people: Ŷ = Â + (1 − α) L̂."""
-    return (1 + p.productivity_growth) * labour ** (1 - p.capital_share) / population
+    return (1 + given.productivity_growth) * labour ** (1 - given.capital_share) / population
 
 
-def spend(p: SystemDynamicsParameters, income: float, aids_need: float, subsidy: float) -> Budget:
+def spend(given: SystemDynamicsParameters, income: float, aids_need: float, subsidy: float) -> Budget:
     """Food and shelter come first, then the health care desired, then the rest.
 
     `aids_need` is prevalence times the price of care.
     """
-    food = min(income, p.food_share)
-    health = min(income - food, p.health_share * (1 + p.aids_spending * aids_need))
+    food = min(income, given.food_share)
+    health = min(income - food, given.health_share * (1 + given.aids_spending * aids_need))
     return Budget(food, health, income - food - health, subsidy)
 
 
-def next_child_mortality(p: SystemDynamicsParameters, present: float, budget: Budget) -> float:
+def next_child_mortality(given: SystemDynamicsParameters, present: float, budget: Budget) -> float:
     """Health follows, with a delay, the product of the multipliers from health care and from the standard of living."""
-    care = max(budget.health + budget.subsidy, LEAST_SPENDING) / p.health_share
-    living = max(budget.food + budget.other, LEAST_SPENDING) / (1 - p.health_share)
-    return present + (care**-p.care_elasticity * living**-p.living_elasticity - present) / p.health_years
+    care = max(budget.health + budget.subsidy, LEAST_SPENDING) / given.health_share
+    living = max(budget.food + budget.other, LEAST_SPENDING) / (1 - given.health_share)
+    return present + (care**-given.care_elasticity * living**-given.living_elasticity - present) / given.health_years

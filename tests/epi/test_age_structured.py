@@ -13,11 +13,12 @@ from epi.age_structured import (
     paper_engine,
     run_controls,
 )
+from epi.age_structured.calibration import FITTED, fit_uncontrolled_run
 from epi.age_structured.controls import medicated_share, risk_left, school_effect
 from epi.age_structured.engine import age_mixing
-from epi.cohorts import Levers
 from epi.demography import bundled_demography
 from epi.errors import EpidemicError
+from epi.parts.cohorts import Levers
 from epi.programmes import Programme
 from epi.run import simulate
 
@@ -80,6 +81,12 @@ def test_halving_the_step_moves_a_coupled_run_by_under_half_a_percent():
     assert coarse[columns].to_numpy() == pytest.approx(fine[columns].to_numpy(), rel=0.005)
 
 
+def test_condoms_prevent_births_as_the_control_u_does():
+    engine, condoms = ENGINE.with_parameters(initial_prevalence=0), Programme(kind="condoms", start=1994, coverage=0.5)
+    usual, fewer = (simulate(engine, 1993, 1994, given).at[1994, "births"] for given in ({}, {"it": condoms}))
+    assert fewer / usual == pytest.approx((1 + (1 - 0.5 * 0.8)) / 2)
+
+
 def test_undiscounted_j_without_costs_or_illness_is_person_years():
     free = Objective(discount=0, output=1, prevention_weight=0, school_weight=0, subsidy_weight=0)
     run = run_controls(paper_engine().with_parameters(aids_output=1), 1993, Controls(prevention=58, price=0), free)
@@ -95,6 +102,10 @@ def test_the_u_and_w_rows_are_within_two_percent_of_the_paper(rerun):
 def test_the_v_row_is_met_with_the_safe_shares_of_the_text(rerun):
     checks = [check for check in rerun.checks if "the text's" in check.item]
     assert [check.ours for check in checks] == pytest.approx([126.683, 133.5], rel=0.02)
+
+
+def test_the_stored_fit_can_be_rerun():
+    assert fit_uncontrolled_run() == pytest.approx(FITTED, rel=1e-3)
 
 
 def test_only_the_uncontrolled_run_is_marked_as_fitted(rerun):

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.stats import gamma
 
-from epi.course import ON_ART, CourseParameters
 from epi.interface import Intervention
+from epi.parts.course import ON_ART, CourseParameters
 
 COURSE = CourseParameters().staged(aids_output=1)
 
@@ -18,7 +18,7 @@ def test_untreated_survival_has_a_median_near_eleven_years_and_few_early_deaths(
 
 
 def test_equal_stages_give_erlang_survival():
-    course = CourseParameters(years_early=6, years_symptomatic=2, years_aids=2).staged(1)
+    course = CourseParameters(early_years=6, symptomatic_years=2, aids_years=2).staged(1)
     assert dead_after(course, 7) == pytest.approx(gamma.cdf(7, 5, scale=2))
 
 

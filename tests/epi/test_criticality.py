@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epi.criticality import adjusted_life_expectancy, cohort_life_expectancy, findings, project_cases, rank
+from epi.criticality import findings, project_cases, rank
+from epi.criticality.formulas import adjusted_life_expectancy, cohort_life_expectancy
 from epi.errors import EpidemicError
 
 

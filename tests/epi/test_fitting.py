@@ -6,8 +6,9 @@ import pytest
 from epi.base import BundledEngine, Prior
 from epi.demography import bundled_demography
 from epi.errors import EpidemicError
-from epi.fitting import Problem, fit
+from epi.fitting import fit
 from epi.interface import Outcome
+from epi.parts.least_squares import Problem
 from epi.provenance import Parameters, assumed
 
 
@@ -60,7 +61,25 @@ def test_with_everything_fixed_the_error_is_still_measured():
 def test_early_observations_are_reported_and_a_recent_one_sets_the_start():
     found = fit(ENGINE, {1985: 0.01, 1992: 0.1, 1996: 0.2}, 1993)
     assert found.unused == {1985: 0.01, 1992: 0.1}
-    assert found.chart().points["Observed"].to_dict() == pytest.approx({1993: 0.125, 1996: 0.2})
+    assert found.chart().points["Observed"].dropna().to_dict() == pytest.approx({1993: 0.125, 1996: 0.2})
+
+
+@pytest.mark.parametrize(
+    ("table", "limit"),
+    [
+        ({1993: 0.1}, 0.1),
+        ({1992: 0.1}, 0.1),
+        ({year: 0.1 * 0.95 ** (year - 1993) for year in range(1988, 1994)} | {1980: 0.001}, 0.1 * 0.95**4),
+        ({1993: 0.1, 1994: 0.2}, 0.3),
+    ],
+)
+def test_a_short_table_is_continued_by_its_fading_trend_and_says_so(table, limit):
+    """A growth rate that keeps 0.8 of itself each year adds up to four years of growth."""
+    found = fit(ENGINE, table, 1993)
+    assert found.assumed.iloc[-1] == pytest.approx(limit, rel=0.003)
+    assert found.modelled.iloc[-1] == pytest.approx(limit, rel=0.15)
+    assert found.chart().points["Assumed"].count() == 3
+    assert "assumed to fade" in found.provenance()[0].source
 
 
 def test_draws_match_the_closed_form_posterior_of_a_log_linear_problem():

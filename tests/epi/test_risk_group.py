@@ -2,12 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from pydantic import ValidationError
 
 from epi.demography import bundled_demography
+from epi.errors import EpidemicError
 from epi.interface import Intervention, Signals
 from epi.programmes import Programme
-from epi.risk_group import RiskGroupEngine, RiskGroupParameters, findings
+from epi.risk_group import RiskGroupEngine, findings
 from epi.run import run_outcomes, simulate
 
 DEMOGRAPHY = bundled_demography("botswana", 1993)
@@ -96,8 +96,8 @@ def test_targeted_groups_share_one_budget_and_only_they_are_paid_for():
 
 
 def test_group_shares_must_sum_to_one():
-    with pytest.raises(ValidationError, match=r"sum to 0\.3"):
-        RiskGroupParameters(groups={"skilled": {"share": 0.3}})
+    with pytest.raises(EpidemicError, match=r"sum to 0\.3"):
+        ENGINE.with_parameters(groups={"skilled": {"share": 0.3}})
 
 
 def test_the_fitted_epidemic_levels_off_and_std_treatment_beats_media():

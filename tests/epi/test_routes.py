@@ -1,14 +1,13 @@
 import numpy as np
 import pytest
-from pydantic import ValidationError
 
 from epi.errors import EpidemicError
-from epi.routes import RoutesEngine, RoutesParameters, country_engine, country_names, findings
+from epi.parts.world3 import stable_demography
+from epi.routes import RoutesEngine, country_engine, country_names, findings
 from epi.routes.calibration import fit_country
 from epi.routes.countries import programme, project
-from epi.routes.parameters import country_settings
+from epi.routes.parameters import RoutesParameters, country_settings
 from epi.routes.transmission import forces
-from epi.world3 import stable_demography
 
 
 def test_the_hazards_are_the_papers_equations():
@@ -62,13 +61,19 @@ def test_a_country_fills_in_settings_with_their_sources_and_yields_to_the_user()
     assert (rows["condom_use"].value, rows["condom_use"].source) == (0.6, "set in the study")
 
 
+def test_naming_a_country_later_brings_its_settings():
+    engine = RoutesEngine(stable_demography(1e6, 70)).with_parameters(country="russia", condom_use=0.6)
+    assert engine.parameters == RoutesParameters(country="russia", condom_use=0.6)
+    assert engine.with_parameters(country="india").parameters == RoutesParameters(country="india", condom_use=0.6)
+
+
 def test_bad_settings_are_explained():
     with pytest.raises(EpidemicError, match="Use one of south-africa"):
         country_engine("atlantis")
-    with pytest.raises(ValidationError, match="no country 'atlantis'"):
-        RoutesParameters(country="atlantis")
-    with pytest.raises(ValidationError, match="sum to more than 1"):
-        RoutesParameters(country="united-states", msm_share_of_cases=0.9)
+    with pytest.raises(EpidemicError, match="no country 'atlantis'"):
+        country_engine("india").with_parameters(country="atlantis")
+    with pytest.raises(EpidemicError, match="sum to more than 1"):
+        country_engine("united-states", msm_share_of_cases=0.9)
     with pytest.raises(EpidemicError, match="more cases than people"):
         country_engine("united-states", initial_prevalence=0.2).start(2000)
     with pytest.raises(EpidemicError, match="msm_share is 0"):

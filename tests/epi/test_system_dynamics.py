@@ -1,13 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from pydantic import ValidationError
 
 from epi.demography import bundled_demography
 from epi.errors import EpidemicError
 from epi.interface import Intervention, Signals
 from epi.run import simulate
-from epi.system_dynamics import SystemDynamicsEngine, SystemDynamicsParameters, findings, paper_engine
+from epi.system_dynamics import SystemDynamicsEngine, findings, paper_engine
 from epi.system_dynamics.calibration import fit_base_run
 from epi.system_dynamics.society import spend
 
@@ -58,7 +57,7 @@ def test_gdp_grows_by_one_percent_and_two_thirds_of_labours_growth():
     [(1, 0, (0.65, 0.25, 0.1)), (1, 0.1, (0.65, 0.3, 0.05)), (1, 0.3, (0.65, 0.35, 0)), (0.5, 0.1, (0.5, 0, 0))],
 )
 def test_the_budget_pays_for_food_then_health_then_the_rest(income, prevalence, expected):
-    budget = spend(SystemDynamicsParameters(), income, prevalence, 0)
+    budget = spend(ENGINE.parameters, income, prevalence, 0)
     assert (budget.food, budget.health, budget.other) == pytest.approx(expected)
 
 
@@ -68,8 +67,8 @@ def test_the_stored_fit_can_be_rerun():
 
 
 def test_bad_input_is_explained():
-    with pytest.raises(ValidationError, match="sum to more than 1"):
-        SystemDynamicsParameters(food_share=0.9)
+    with pytest.raises(EpidemicError, match="sum to more than 1"):
+        ENGINE.with_parameters(food_share=0.9)
     with pytest.raises(EpidemicError, match="1994: incomes and prices must be positive"):
         in_2020(Signals(income_to_baseline=float("nan"), coupled=True))
 

@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import expm
 
-from epi.base import Prior
 from epi.demography import Array
 from epi.interface import Intervention
-from epi.provenance import Parameters, assumed, published
-from epi.treatment import art_places, sickest_first
+from epi.parts.effects import art_places, sickest_first
+from epi.parts.traits import BehaviourParameters
+from epi.provenance import assumed, published
 
 #: Each stage is held five times over: off ART, in the first year of ART, later on ART, and with a resistant strain off
 #: and on ART. Treated people are filed under the stage at which they started.
@@ -27,12 +27,12 @@ _SURVIVAL = "with the other stages, median survival is 11 years, as in African c
 _PROGRAMME = "Botswana's national ART programme, 2002-13 (PMC4711385)"
 
 
-class CourseParameters(Parameters):
+class CourseParameters(BehaviourParameters):
     """Survival, ART, infection of children, and change in behaviour. Death rates are per year, from HIV alone."""
 
-    years_early: float = assumed(7.5, _SURVIVAL, ge=0.1)
-    years_symptomatic: float = assumed(2.5, _SURVIVAL, ge=0.1)
-    years_aids: float = assumed(2.0, "the last two years, in which Dixon et al. (2004) place the loss of work", ge=0.1)
+    early_years: float = assumed(7.5, _SURVIVAL, ge=0.1)
+    symptomatic_years: float = assumed(2.5, _SURVIVAL, ge=0.1)
+    aids_years: float = assumed(2.0, "the last two years, in which Dixon et al. (2004) place the loss of work", ge=0.1)
     art_deaths_from_aids: float = assumed(
         0.15, "first year of ART; 8-26% died in African cohorts that started late (Brennan et al. 2016)", ge=0, le=5
     )
@@ -46,27 +46,21 @@ class CourseParameters(Parameters):
     resistance_rate: float = assumed(0.5, "poor adherence breeds resistance in two years on average", ge=0, le=50)
     resistant_transmission: float = assumed(0.5, "half of those infected by a resistant strain keep it", ge=0, le=1)
     fertility_with_hiv: float = published(0.8, "Almeder et al. (2004)", ge=0, le=2)
-    births_infected: float = assumed(0.33, "within the 15-45% found without care (Newell et al. 2004)", ge=0, le=1)
+    risk_at_birth: float = assumed(0.33, "within the 15-45% found without care (Newell et al. 2004)", ge=0, le=1)
     infants_progressing_fast: float = published(0.57, "Ferrand et al. (2009), as used in EMOD", ge=0, le=1)
-    lasting_risk: float = assumed(0.6, "share of base-year risk left once behaviour has changed; a prior", ge=0)
-    behaviour_years: float = assumed(6.0, "the time that behaviour takes to change; a prior", gt=0)
-
-    def risk_after(self, years: float) -> float:
-        """Risk relative to the base year, as behaviour changes without any programme."""
-        return self.lasting_risk + (1 - self.lasting_risk) * math.exp(-((years / self.behaviour_years) ** 2))
 
     def early_stage(self, rate: float) -> Stage:
         """A stage without symptoms that is left at `rate`."""
-        return Stage(rate, self.art_deaths, self.art_deaths, self.fertility_with_hiv, self.births_infected)
+        return Stage(rate, self.art_deaths, self.art_deaths, self.fertility_with_hiv, self.risk_at_birth)
 
     def staged(self, aids_output: float, aids_activity: float = 1.0) -> Course:
         """Early infection, symptoms and AIDS. Women with untreated AIDS bear no children."""
-        early = self.early_stage(EARLY_STEPS / self.years_early)
+        early = self.early_stage(EARLY_STEPS / self.early_years)
         symptomatic = replace(
-            early, rate=1 / self.years_symptomatic, first_year_deaths=self.art_deaths_from_symptomatic, symptomatic=1
+            early, rate=1 / self.symptomatic_years, first_year_deaths=self.art_deaths_from_symptomatic, symptomatic=1
         )
         aids = Stage(
-            1 / self.years_aids, self.art_deaths_from_aids, self.art_deaths, 0.0, self.births_infected,
+            1 / self.aids_years, self.art_deaths_from_aids, self.art_deaths, 0.0, self.risk_at_birth,
             aids=1, in_care=1, output=aids_output, activity=aids_activity,
         )  # fmt: skip
         return replace(self.course(*[early] * EARLY_STEPS, symptomatic, aids), fast=self.infants_progressing_fast)
@@ -74,9 +68,6 @@ class CourseParameters(Parameters):
     def course(self, *stages: Stage) -> Course:
         """These stages in a row, with infected infants dying at once."""
         return Course(stages, self.art_reach, self.resistance_rate, self.resistant_transmission)
-
-
-BEHAVIOUR_PRIORS = {"lasting_risk": Prior(0.7, 0.02, 3.0), "behaviour_years": Prior(0.5, 1.0, 40.0)}
 
 
 @dataclass(frozen=True)
@@ -87,7 +78,7 @@ class Stage:
     first_year_deaths: float  # on ART started in this stage
     later_deaths: float
     fertility: float  # relative to the uninfected, as are output and activity
-    births_infected: float
+    risk_at_birth: float
     symptomatic: float = 0.0  # shares of those in the stage
     aids: float = 0.0
     in_care: float = 0.0
@@ -95,7 +86,7 @@ class Stage:
     activity: float = 1.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Course:
     """Stages under one ART programme. Its vectors run over the states: each kind of `CARE` by each stage."""
 
@@ -107,24 +98,30 @@ class Course:
     efficacy: float = 0.0
     dropout: float = 0.0
     adherence: float = 1.0
+    _variants: dict[tuple[float, ...], Course] = field(default_factory=dict, init=False, repr=False)
+    _chances: dict[float, Array] = field(default_factory=dict, init=False, repr=False)
 
     def under(self, art: Intervention | None) -> Course:
         """The course with this programme's efficacy, drop-out and adherence."""
-        return self if art is None else _under(self, art.efficacy, art.dropout, art.adherence)
+        if art is None:
+            return self
+        if (key := (art.efficacy, art.dropout, art.adherence)) not in self._variants:
+            self._variants[key] = replace(self, efficacy=art.efficacy, dropout=art.dropout, adherence=art.adherence)
+        return self._variants[key]
 
     @property
     def size(self) -> int:
         """The number of states."""
         return len(CARE) * len(self.stages)
 
-    def _by_state(self, field: str, treated: float | None = None) -> Array:
-        values = np.tile([float(getattr(stage, field)) for stage in self.stages], (len(CARE), 1))
+    def _by_state(self, name: str, treated: float | None = None) -> Array:
+        values = np.tile([float(getattr(stage, name)) for stage in self.stages], (len(CARE), 1))
         if treated is not None:
             values[WORKING_ART] = treated
         return values.ravel()
 
     def _in(self, *care: int) -> Array:
-        return np.repeat(np.isin(CARE, care), len(self.stages)).astype(float)
+        return np.repeat([kind in care for kind in CARE], len(self.stages)).astype(float)
 
     @cached_property
     def counted(self) -> dict[str, Array]:
@@ -164,7 +161,7 @@ class Course:
     @cached_property
     def infected_births(self) -> Array:
         """Infected births, relative to an uninfected woman's births."""
-        return self.fertility * self._by_state("births_infected") * self._unsuppressed
+        return self.fertility * self._by_state("risk_at_birth") * self._unsuppressed
 
     @cached_property
     def infants(self) -> Array:
@@ -193,7 +190,9 @@ class Course:
 
     def after(self, years: float) -> Array:
         """The chance of being in each state, or dead (rows), so long after being in each state (columns)."""
-        return _after(self, years)
+        if years not in self._chances:
+            self._chances[years] = np.maximum(expm(self.rates * years)[:, :-1], 0)
+        return self._chances[years]
 
     def enrol(self, infected: Array, art: Intervention | None) -> Array:
         """Fill the programme's places, the sickest first, or stop the patients for whom there is no place.
@@ -201,6 +200,8 @@ class Course:
         The last two axes are state and age. Only a share of each stage is found before the next is offered places, and
         such rounds repeat until the places are taken.
         """
+        if art is None and not infected.any(where=self.counted["on_art"][:, None] > 0):
+            return infected
         people = infected.reshape(-1, len(CARE), len(self.stages), infected.shape[-1]).copy()
         totals = people.sum((0, 3))
         treated = totals[ON_ART].sum()
@@ -227,13 +228,3 @@ class Course:
             passed *= 1 - self.reach
         found = passed * self.reach
         return 1 - passed + found * sickest_first((passed - left) * waiting.sum(), found * waiting)
-
-
-@lru_cache(maxsize=64)
-def _under(course: Course, efficacy: float, dropout: float, adherence: float) -> Course:
-    return replace(course, efficacy=efficacy, dropout=dropout, adherence=adherence)
-
-
-@lru_cache(maxsize=256)
-def _after(course: Course, years: float) -> Array:
-    return np.maximum(expm(course.rates * years)[:, :-1], 0)

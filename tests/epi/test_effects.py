@@ -2,7 +2,7 @@ import pytest
 
 from epi.errors import EpidemicError
 from epi.interface import Intervention
-from epi.treatment import art_places, of_kind, risk_multiplier, sickest_first, units_reached
+from epi.parts.effects import art_places, of_kind, risk_multiplier, sickest_first, units_reached
 
 STD, CONDOMS = Intervention("a", "std", 0.5, 0.4), Intervention("b", "condoms", 0.25, 0.8)
 
@@ -23,7 +23,11 @@ def test_independent_protections_multiply():
 
 
 def test_each_kind_is_paid_on_its_own_heads():
-    assert units_reached([STD, CONDOMS], population=1000, adults=600) == {"a": 500, "b": 150}
+    others = [Intervention(kind, kind, 0.5, 1) for kind in ("school", "pmtct", "art", "vaccine")]
+    units = units_reached(
+        [STD, CONDOMS, *others], population=1000, adults=600, pupils=90, mothers=8, on_art=7, courses=3
+    )
+    assert units == {"a": 500, "b": 150, "school": 45, "pmtct": 4, "art": 7, "vaccine": 3}
 
 
 def test_two_of_a_kind_are_refused():

@@ -2,40 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from epi.demography import Array
-from epi.errors import EpidemicError
 from epi.interface import Intervention
-from epi.provenance import Parameters, assumed
-from epi.treatment import art_places, sickest_first
+from epi.parts.effects import art_places, sickest_first
+from epi.parts.traits import WorkParameters
+from epi.provenance import assumed
 
 
-class CareParameters(Parameters):
+class CareParameters(WorkParameters):
     """What treatment does to the disease, and the disease to work."""
 
     art_progression: float = assumed(
         0.1, "the disease's speed on ART: ten more years for each that was left untreated", ge=0, le=1
     )
-    symptomatic_work_loss: float = assumed(0.2, "a working day lost each week", ge=0, le=1)
-    aids_work_loss: float = assumed(0.6, "most of the last year is too sick for work", ge=0, le=1)
-    art_work_loss: float = assumed(0.03, "clinic visits and side effects", ge=0, le=1)
-
-    def productivity(self, workers: float, symptomatic: float, aids: float, patients: float) -> float:
-        """Output per worker. `patients` are the workers whom ART helps, and the sick are the others with symptoms."""
-        lost = self.symptomatic_work_loss * symptomatic + self.aids_work_loss * aids + self.art_work_loss * patients
-        return float(1 - lost / workers)
-
-
-def refuse_unhandled(interventions: Sequence[Intervention], engine: str, handles: Collection[str]) -> None:
-    """Raise for a kind that the engine lacks, or for any target, since it has no groups to aim at."""
-    for item in interventions:
-        if item.kind not in handles or item.target:
-            raise EpidemicError(
-                f"Programme '{item.name}': the {engine} engine takes only {', '.join(sorted(handles))}, with no "
-                "target. Change the programme or the engine."
-            )
 
 
 def share_on_art(art: Intervention | None, by_stage: Array) -> Array:

@@ -13,30 +13,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from epi.course import RESISTANT, Course
-from epi.demography import AGES, Array, Demography
+from epi.demography import ADULTS, AGES, CHILDREN, PUPILS, SURVEYED, WORKING, Array, Demography
 from epi.interface import Intervention, Outcome, Ratios
-from epi.treatment import ADULTS, PUPILS, of_kind, risk_multiplier, units_reached
+from epi.parts.course import RESISTANT, Course
+from epi.parts.effects import of_kind, risk_multiplier, units_reached
 
 #: The uninfected. The first two rows can be infected; the safe never take a risk; the middle three had a vaccine.
 SUSCEPTIBLE, VACCINE_LAPSED, PROTECTED, SAFE_VACCINATED, SAFE = range(5)
 AT_RISK, UNSAFE, VACCINATED = slice(0, 2), slice(0, 3), slice(1, 4)
 UNINFECTED, INFECTED = slice(0, 5), slice(5, None)
 
-CHILDREN, SURVEYED, WORKING = slice(0, 15), slice(15, 50), slice(15, 65)
 #: κ(a) is even over these exact ages and integrates to 1 (Almeder et al. 2004).
 SCHOOL_AGES = (12, 17)
 KINDS = frozenset({"std", "media", "school", "condoms", "art", "pmtct", "vaccine"})
 
 
 class Flows(NamedTuple):
-    """What happened in a period. `other_exits` are deaths from other causes and emigration."""
+    """What happened in a period. Emigrants are counted with `other_deaths`."""
 
     new_infections: float
     aids_deaths: float
     life_years_lost: float
     births: float
-    other_exits: float
+    other_deaths: float
     births_to_mothers_with_hiv: float
     child_infections: float
     child_aids_deaths: float
@@ -54,7 +53,7 @@ class Levers:
     course: Course
     school: float = 0.0  # Ψ: a cohort leaves school with exp(−Ψ) of its susceptibles
     fertility: float = 1.0  # Θ
-    births_infected: float = 1.0
+    birth_risk_left: float = 1.0
 
     @classmethod
     def of(cls, course: Course, interventions: Sequence[Intervention], fertility: float = 1.0) -> Levers:
@@ -122,39 +121,46 @@ class Cohorts:
     def advance(
         self, people: Array, time: float, hazard: Array, levers: Levers, head_start: float
     ) -> tuple[Array, Flows]:
-        """One step from `time` under a yearly `hazard` of infection by stratum and cell.
+        """One step from `time`: the `survivors`, and those born meanwhile."""
+        course = levers.course
+        later, caught, deaths = self.survivors(people, hazard, levers, head_start)
+        # Each cell meets half of its other mortality before its AIDS deaths, and half after.
+        by_cell = people.sum((0, 1))
+        other_deaths = (by_cell + by_cell * self._half_survival - deaths) @ (1 - self._half_survival)
+
+        mothers = levers.fertility * self._exposure(people, later, time).sum(0)
+        exposed = mothers[INFECTED] @ course.fertility
+        births = mothers[UNINFECTED].sum() + exposed
+        infected = mothers[INFECTED] @ course.infected_births * levers.birth_risk_left
+        surviving = infected * course.after(self.step / 2)[:-1] @ course.infants
+        infant_deaths = infected - surviving.sum()
+        later[:, UNINFECTED, 0] = self.infant_survival * (births - infected) * self.entrants
+        later[:, INFECTED, 0] = self.infant_survival * self.entrants.sum(1, keepdims=True) * surviving
+        other_deaths += (births - infant_deaths) * (1 - self.infant_survival)
+        deaths[0] += infant_deaths
+        return later, Flows(
+            caught.sum() + infected, deaths.sum(), float(deaths @ self.life_expectancy), births, other_deaths,
+            exposed, infected, deaths[self.aged(CHILDREN)].sum(),
+        )  # fmt: skip
+
+    def survivors(self, people: Array, hazard: Array, levers: Levers, head_start: float) -> tuple[Array, Array, Array]:
+        """People a step on, the new infections, and AIDS deaths by cell, under a yearly `hazard` by stratum and cell.
 
         The newly infected have been so for `head_start` years when it ends. Other deaths and schooling act half before
         infection and half after, which keeps the step second order.
         """
         course = levers.course
         moving = people * self._half_survival
-        other_exits = people.sum() - moving.sum()
         self._teach(moving, levers.school / 2)
         caught = moving[:, AT_RISK] * -np.expm1(-hazard * self.step)[:, None]
         moving[:, AT_RISK] -= caught
         self._teach(moving, levers.school / 2)
         fate = course.after(self.step) @ moving[:, INFECTED]
         fate += self._first_states(people, course, head_start)[:, None] * caught.sum(1, keepdims=True)
-        moving[:, INFECTED], deaths = fate[:, :-1], fate[:, -1].sum(0)
-        other_exits += moving.sum((0, 1)) @ (1 - self._half_survival)
+        moving[:, INFECTED] = fate[:, :-1]
         later = np.empty_like(people)
         later[..., 0], later[..., 1:] = 0, (moving * self._half_survival)[..., :-1]
-
-        mothers = levers.fertility * self._exposure(people, later, time).sum(0)
-        exposed = mothers[INFECTED] @ course.fertility
-        births = mothers[UNINFECTED].sum() + exposed
-        infected = mothers[INFECTED] @ course.infected_births * levers.births_infected
-        surviving = infected * course.after(self.step / 2)[:-1] @ course.infants
-        infant_deaths = infected - surviving.sum()
-        later[:, UNINFECTED, 0] = self.infant_survival * (births - infected) * self.entrants
-        later[:, INFECTED, 0] = self.infant_survival * np.outer(self.entrants.sum(1), surviving)
-        other_exits += (births - infant_deaths) * (1 - self.infant_survival)
-        deaths[0] += infant_deaths
-        return later, Flows(
-            caught.sum() + infected, deaths.sum(), deaths @ self.life_expectancy, births, other_exits, exposed,
-            infected, deaths[self.aged(CHILDREN)].sum(),
-        )  # fmt: skip
+        return later, caught, fate[:, -1].sum(0)
 
     def _teach(self, people: Array, school: float) -> None:
         """Make pupils safe at the rate Ψκ(a) for a step, in place."""
@@ -166,9 +172,11 @@ class Cohorts:
 
     def _first_states(self, people: Array, course: Course, head_start: float) -> Array:
         """Where the newly infected are. Resistant strains are passed on in proportion to their infectiousness."""
+        states = course.after(head_start)
+        if not people[:, INFECTED.start + RESISTANT * len(course.stages) :].any():
+            return states[:, 0]
         sources = people[:, INFECTED, self.aged(ADULTS)].sum((0, 2)) * course.infectiousness
         resistant = course.resistant_transmission * sources @ course.resistant / (sources.sum() or 1.0)
-        states = course.after(head_start)
         return (1 - resistant) * states[:, 0] + resistant * states[:, RESISTANT * len(course.stages)]
 
     def vaccinate(self, people: Array, vaccine: Intervention | None, waning: float) -> tuple[Array, float]:
@@ -195,12 +203,18 @@ class Cohorts:
         self, people: Array, course: Course, interventions: Sequence[Intervention], flows: Flows, courses: float
     ) -> dict[str, float]:
         """The units paid for in a year that ends with `people`."""
+        if not interventions:
+            return {}
         by_age = people.sum((0, 1))
-        population, adults, pupils = by_age.sum(), by_age[self.aged(ADULTS)].sum(), by_age[self.aged(PUPILS)].sum()
-        own = {"vaccine": courses, "art": float(people[:, INFECTED].sum((0, 2)) @ course.counted["on_art"])}
-        return units_reached(interventions, population, adults, pupils, flows.births_to_mothers_with_hiv) | {
-            item.name: own[item.kind] for item in interventions if item.kind in own
-        }
+        return units_reached(
+            interventions,
+            population=by_age.sum(),
+            adults=by_age[self.aged(ADULTS)].sum(),
+            pupils=by_age[self.aged(PUPILS)].sum(),
+            mothers=flows.births_to_mothers_with_hiv,
+            on_art=people[:, INFECTED].sum((0, 2)) @ course.counted["on_art"],
+            courses=courses,
+        )
 
     def prevalence(self, people: Array, ages: slice = SURVEYED) -> float:
         """The share infected at these ages."""
@@ -220,7 +234,7 @@ class Cohorts:
         details = flows._asdict() | {
             "adults": float(people[:, self.aged(SURVEYED)].sum()),
             "children_with_hiv": float(people[INFECTED, self.aged(CHILDREN)].sum()),
-            "with_resistant_hiv": float(infected @ course.resistant),
+            "resistant": float(infected @ course.resistant),
         }
         counts = {name: float(infected @ weights) for name, weights in course.counted.items()}
         counts |= {name: details.pop(name) for name in ("new_infections", "aids_deaths", "life_years_lost")}

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.linalg import toeplitz
 from scipy.optimize import brentq
 
-from epi.cohorts import CHILDREN, INFECTED, SURVEYED, SUSCEPTIBLE, UNINFECTED, Cohorts
-from epi.course import Course
-from epi.demography import Array
+from epi.demography import CHILDREN, SURVEYED, Array
 from epi.errors import EpidemicError
+from epi.parts.cohorts import INFECTED, SUSCEPTIBLE, UNINFECTED, Cohorts
+from epi.parts.course import Course
 
 #: The years since infection that are followed, at their midpoints, and the past growth rates that are considered.
 DURATIONS, GROWTH = np.arange(40) + 0.5, np.linspace(-0.1, 1.0, 221)

@@ -8,7 +8,8 @@ from functools import cache
 import numpy as np
 from scipy.optimize import brentq
 
-from epi.demography import AGES, Array, Demography, bundled_table
+from epi.bundled import bundled_table
+from epi.demography import AGES, Array, Demography
 
 FIRST_AGES = (0, 15, 45, 65)
 WIDTHS = np.diff(FIRST_AGES, append=AGES)
@@ -16,7 +17,7 @@ WIDTHS = np.diff(FIRST_AGES, append=AGES)
 
 @cache
 def _tables() -> Array:
-    return bundled_table("system_dynamics/world3_mortality.csv").to_numpy(float).T
+    return bundled_table("world3/mortality.csv").to_numpy(float).T
 
 
 def cohort_mortality(life_expectancy: float) -> Array:

@@ -1,9 +1,9 @@
-"""What the engines share about care and programmes."""
+"""What a year's programmes do in any engine: the risk that they leave, who gets ART, and the units paid for."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,21 +11,6 @@ from numpy.typing import ArrayLike
 from epi.demography import Array
 from epi.errors import EpidemicError
 from epi.interface import Intervention
-
-#: The ages that school programmes reach, and those that count as adults.
-PUPILS, ADULTS = slice(12, 18), slice(15, None)
-
-
-def refuse_unhandled(
-    interventions: Iterable[Intervention], engine: str, handles: Collection[str], groups: Collection[str] = ()
-) -> None:
-    """Raise for a kind that the engine lacks, or a target that is not one of its groups."""
-    for item in interventions:
-        if item.kind not in handles or not set(item.target) <= set(groups):
-            raise EpidemicError(
-                f"Programme '{item.name}': the {engine} engine takes only {', '.join(sorted(handles))}, aimed at "
-                f"{', '.join(groups) or 'no group'}. Change the programme or the engine."
-            )
 
 
 def of_kind(interventions: Iterable[Intervention], kind: str) -> Intervention | None:
@@ -54,12 +39,13 @@ def sickest_first(places: float, waiting: ArrayLike) -> Array:
 
 
 def units_reached(
-    interventions: Sequence[Intervention], population: float, adults: float, pupils: float = 0.0, mothers: float = 0.0
-) -> dict[str, float]:
-    """The units paid for by programmes that are costed by the head. `mothers` are the year's births to women with HIV.
-
-    ART and vaccines depend on an engine's state, so they are left out.
-    """
-    heads = dict.fromkeys(("std", "media", "cash-transfer", "health-subsidy"), population)
-    heads |= {"condoms": adults, "school": pupils, "pmtct": mothers}
-    return {item.name: float(item.coverage * heads[item.kind]) for item in interventions if item.kind in heads}
+    interventions: Iterable[Intervention], *, population: float, adults: float, mothers: float, on_art: float,
+    courses: float, pupils: float = 0.0,
+) -> dict[str, float]:  # fmt: skip
+    """The units that each programme pays for. `mothers` are the year's births to women with HIV."""
+    eligible = {"condoms": adults, "school": pupils, "pmtct": mothers}
+    counted = {"art": on_art, "vaccine": courses}
+    return {
+        item.name: float(counted.get(item.kind, item.coverage * eligible.get(item.kind, population)))
+        for item in interventions
+    }
