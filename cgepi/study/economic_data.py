@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from cgepi.errors import InputError
 from cgepi.study.files import Files, once
 from cgepi.study.study import Study
-from sam_data import BUNDLED, Column, Database, Role, Sam, infer_roles, load_bundled, mend, read_roles, read_sam
+from sam_data import BUNDLED, Column, Database, Role, Sam, check, infer_roles, load_bundled, mend, read_roles, read_sam
+from sam_data.checks import require_balance
 from sam_data.tables import Row
 from sam_data.wording import resolved, suggestion
 
@@ -40,9 +41,9 @@ def read_economic_data(files: Files) -> tuple[EconomicData, Study]:
         sam = source if isinstance(source, Sam) else read_sam(files.path(source, "sam.source"), study.sam.options)
     if bundled or isinstance(source, Sam):
         files.record(sam.source, repr(sam.accounts).encode() + sam.values.tobytes())
-    if study.tables.roles:
-        known = {**known, **read_roles(files.path(study.tables.roles, "tables.roles"), sam)}
-    roles = infer_roles(sam, known)
+    if study.sam.roles:
+        known = {**known, **read_roles(files.path(study.sam.roles, "sam.roles"), sam)}
+    balanced, roles = balanced_with_roles(sam, known)
     for name, read in (
         ("elasticities", _elasticities),
         ("health", _health),
@@ -51,7 +52,15 @@ def read_economic_data(files: Files) -> tuple[EconomicData, Study]:
     ):
         if path := getattr(study.tables, name):
             changes |= read(files, path, sam)
-    return EconomicData(mend(sam, roles), roles, bundled), study.changed(changes)
+    return EconomicData(balanced, roles, bundled), study.changed(changes)
+
+
+def balanced_with_roles(sam: Sam, known: Mapping[str, Role]) -> tuple[Sam, dict[str, Role]]:
+    """The SAM with any rounding mended and what was guessed noted, and the role of every account."""
+    require_balance(sam)
+    roles = infer_roles(sam, known)
+    notes = check(sam, roles).notes
+    return mend(replace(sam, notes=tuple(dict.fromkeys((*sam.notes, *notes)))), roles), roles
 
 
 def satellite_accounts(database: Database, study: Study) -> dict[str, Any]:

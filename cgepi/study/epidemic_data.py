@@ -32,7 +32,7 @@ def fitted_engine(files: Files, epidemic: Epidemic, people: float | None) -> tup
         return engine, None
     running = {name: study.programmes[name] for name in epidemic.fit_under}
     fixed = engine.priors().keys() & epidemic.parameters.get(epidemic.engine, {}).keys()
-    fit = epi.fit(engine, _prevalence(files, epidemic.prevalence), study.years[0], running, fixed=fixed)
+    fit = epi.fit(engine, read_prevalence(files, epidemic.prevalence), study.years[0], running, fixed=fixed)
     return fit.engine, fit
 
 
@@ -44,7 +44,8 @@ def _parameters(engine: str, given: Mapping[str, Any]) -> Any:
         raise refuse("The study", describe(error, model, given, f"epidemic.parameters.{engine}")) from None
 
 
-def _prevalence(files: Files, source: str | Mapping[int, float]) -> Mapping[int, float]:
+def read_prevalence(files: Files, source: str | Mapping[int, float]) -> Mapping[int, float]:
+    """Adult prevalence by year, as fractions: given in place, bundled, or in a file."""
     if not isinstance(source, str):
         return source
     if source in bundled_names("prevalence"):

@@ -26,6 +26,7 @@ class SamSection(Settings):
     """The SAM, how to read it, and its unit."""
 
     source: str | InstanceOf[Sam]
+    roles: str | None = None
     unit: str = "SAM units"
     unit_size: Positive | None = None  # currency units in one unit of the SAM
     sheet: str | None = None
@@ -49,7 +50,6 @@ class SamSection(Settings):
 class Tables(Settings):
     """Files that hold settings by account."""
 
-    roles: str | None = None
     elasticities: str | None = None
     health: str | None = None
     employment: str | None = None

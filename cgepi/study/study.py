@@ -64,6 +64,9 @@ class Study(Settings):
         """A copy with some settings replaced, by dotted key: `{"economy.elasticities.armington": 3}`. None removes."""
         settings = self.model_dump(exclude_unset=True, exclude={"sam"}) | {"path": self.path}
         settings["sam"] = {name: getattr(self.sam, name) for name in self.sam.model_fields_set}
+        # A changed value no longer comes from the source that was stated for it.
+        stale = {key for key in self.sources for new in changes if f"{key}.".startswith(f"{new}.") or new.startswith(f"{key}.")}
+        settings["sources"] = {key: text for key, text in self.sources.items() if key not in stale}
         for dotted, value in changes.items():
             *parents, last = dotted.split(".")
             section = settings

@@ -80,3 +80,21 @@ def _series(files: Files) -> pd.DataFrame:
     return (
         pd.DataFrame.from_dict(rows, orient="index", columns=SERIES, dtype=float).sort_index().dropna(axis=1, how="all")
     )
+
+
+def forecast_tables(trends: Trends) -> dict[str, pd.DataFrame]:
+    """The forecasts with their 95% intervals and errors, their coefficients, and their diagnostic tests."""
+    if not trends.forecasts:
+        return {}
+    paths, coefficients, tests = [], [], []
+    for name, forecast in trends.forecasts.items():
+        sample = forecast.observed.loc[forecast.sample_years].to_frame("actual")
+        paths.append(pd.concat([sample, forecast.table()]).rename_axis("year").reset_index().assign(series=name))
+        coefficients += [{"series": name, "model": str(forecast.model), **vars(one)} for one in forecast.coefficients]
+        tests += [{"series": name, **vars(one)} for one in forecast.diagnostics]
+    columns = ["series", "year", "actual", "forecast", "low", "high", "error"]
+    return {
+        "forecasts": pd.concat(paths, ignore_index=True)[columns],
+        "forecast_coefficients": pd.DataFrame(coefficients),
+        "forecast_tests": pd.DataFrame(tests),
+    }

@@ -1,0 +1,93 @@
+"""A study's forecasts or epidemic, without the economy."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import pandas as pd
+
+import epi
+from cgepi.boundary import user_errors
+from cgepi.errors import InputError
+from cgepi.reports.charts import forecast_charts
+from cgepi.study.epidemic_data import fitted_engine, read_prevalence
+from cgepi.study.loading import load_study
+from cgepi.prepared import with_engine
+from cgepi.study.files import Files
+from cgepi.study.study import Study
+from cgepi.study.trends import forecast_tables, read_trends
+from cgepi.variables import VARIABLES
+from epi.findings import Chart
+from sam_data import Column, Percent, read_table
+
+
+@user_errors()
+def forecast_findings(study: Study) -> epi.Findings:
+    """The baseline's paths and, for those that are ARIMA forecasts, their intervals, tests and errors."""
+    trends = read_trends(Files(study))
+    if not trends.paths:
+        raise InputError("The study has no [baseline] to forecast. Add growth rates or series to it.")
+    paths, tables = pd.DataFrame(trends.paths, pd.Index(study.span, name="year")), forecast_tables(trends)
+    chart = Chart("baseline", "The baseline's paths", "Year", f"{study.years[0]} = 1", paths)
+    return epi.Findings({"baseline": paths.reset_index(), **tables}, [chart, *forecast_charts(tables)])
+
+
+@user_errors()
+def epidemic_findings(study: Study) -> tuple[epi.Findings, epi.Fit | None]:
+    """The fitted engine under each scenario's programmes, in the engine's own head counts."""
+    if study.epidemic is None:
+        raise InputError("The study has no [epidemic] to run. Add that section.")
+    files = Files(study)
+    engine, fit = fitted_engine(files, study.epidemic, read_trends(files).people)
+    mixes: Mapping[str, tuple[str, ...]] = {"no-programmes": ()} | {
+        name: scenario.programmes for name, scenario in study.scenarios.items() if scenario.programmes
+    }
+    runs = {name: epi.simulate(engine, *study.years, {key: study.programmes[key] for key in mix}) for name, mix in mixes.items()}
+    tables, charts = {"epidemic": pd.concat(runs, names=["scenario"]).reset_index()}, []
+    for variable in ("hiv_prevalence", "people_with_hiv", "new_infections", "aids_deaths"):
+        lines, rate = pd.DataFrame({name: run[variable] for name, run in runs.items()}), variable == "hiv_prevalence"
+        charts.append(Chart(variable.replace("_", "-"), VARIABLES[variable].title, "Year", "Persons" * (not rate), lines, percent=rate))
+    if fit:
+        fitted = pd.DataFrame({"observed": fit.observed, "modelled": fit.modelled})
+        tables["prevalence-fit"] = fitted.assign(error=fitted["modelled"] - fitted["observed"]).rename_axis("year").reset_index()
+        tables["parameters"] = pd.DataFrame([vars(row) | {"value": str(row.value)} for row in fit.provenance()])
+        charts.append(fit.chart())
+    return epi.Findings(tables, charts), fit
+
+
+@user_errors()
+def default_study(engine: str | None, prevalence: Path | None) -> Study:
+    """The `botswana` study or, for a user's prevalence, its years with no programmes and a borrowed demography."""
+    study = load_study("botswana")
+    if prevalence:
+        years = read_prevalence(Files(study), str(prevalence.absolute()))
+        if not years:
+            raise InputError(f"{prevalence}: the table has no values. Add a row for each year.")
+        notice = "The age structure, vital rates and head counts are Botswana's. Give a study to use your own."
+        settings = {"years": (min(years), max(years)), "sam": study.sam, "notice": notice}
+        behaviour = {"risk-group": {"stages": True, "behaviour_change": True}}
+        study = Study(**settings, epidemic={"demography": "botswana", "parameters": behaviour}, path=Path("fit"))
+    return with_engine(study, engine) if engine else study
+
+
+paper_findings = user_errors()(epi.paper_findings)
+
+
+@user_errors()
+def criticality_findings(path: str | None) -> epi.Findings:
+    """The ranking of countries, from the bundled figures for 2005 or from a user's table."""
+    from epi.criticality import findings
+
+    if path is None:
+        return findings()
+    columns = [Column("country", "text"), Column("region", "text", required=False), Column("population"), Column("life_expectancy")]
+    columns += [Column("hiv_prevalence_15_49_pct"), Column("art_coverage_pct")]
+    columns += [Column("people_with_hiv", required=False), Column("case_growth_pct", required=False)]
+    table = read_table(path, columns)
+    rows = [{name: _as_percent(name, row[name]) for name in table.headings} for row in table]
+    return findings(pd.DataFrame(rows, columns=list(table.headings)))
+
+
+def _as_percent(column: str, value: object) -> object:
+    return 100 * value if column.endswith("_pct") and isinstance(value, Percent) else value

@@ -1,0 +1,52 @@
+"""Runs one study on several engines, to show whether a conclusion depends on the epidemic model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+import epi
+from cgepi.boundary import user_errors
+from cgepi.prepared import Progress, quiet
+from cgepi.run import start_simulation
+from cgepi.simulation import Run
+from cgepi.study.study import Study
+from epi.findings import Chart
+
+MEASURES = {"labour": "Labour supply", "gdp": "Real GDP", "household_income": "Household income"}
+
+
+@user_errors()
+def compare_engines(study: Study, *, engines: Sequence[str] = epi.ENGINES, progress: Progress | None = None) -> pd.DataFrame:
+    """For each engine and epidemic scenario: the last year's changes from the baseline, its prevalence, and the fit."""
+    progress, rows = progress or quiet, []
+    for engine in engines:
+        simulation = start_simulation(study, engine, progress)
+        fit, scenarios = simulation.prepared.fit, simulation.prepared.study.scenarios
+        for name in (name for name, scenario in scenarios.items() if scenario.epidemic):
+            progress(f"Solving {name} with the {engine} engine")
+            run = simulation.run(name)
+            after, before = _last_year(run), _last_year(Run(run.prepared, run.baseline, run.baseline, ()))
+            changes = {key: after[key] / before[key] - 1 for key in after}
+            epidemic = {"hiv_prevalence": run.linked[-1].outcome.hiv_prevalence, "fit_rmse": fit.rmse if fit else None}
+            rows.append({"engine": engine, "scenario": name, **changes, **epidemic})
+    return pd.DataFrame(rows, columns=["engine", "scenario", *MEASURES, "hiv_prevalence", "fit_rmse"])
+
+
+def _last_year(run: Run) -> dict[str, float]:
+    variables = {"labour": "labour_supply", "gdp": "gdp_real", "household_income": "disposable_income"}
+    return {measure: float(run.series[variable][1][-1].sum()) for measure, variable in variables.items()}
+
+
+def comparison_findings(study: Study, table: pd.DataFrame) -> epi.Findings:
+    """The table with one figure of all three measures."""
+    wide = table.set_index(["scenario", "engine"])
+    bars = {
+        f"{title}: {scenario}": wide.loc[scenario, measure]
+        for measure, title in MEASURES.items()
+        for scenario in table["scenario"].unique()
+    }
+    title = f"Labour supply, real GDP and disposable income in {study.years[1]}, by engine"
+    chart = Chart("engines", title, "", "Change from the HIV-free baseline", pd.DataFrame(bars).T, percent=True, bars=True)
+    return epi.Findings({"engines": table}, [chart])

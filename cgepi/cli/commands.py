@@ -1,0 +1,157 @@
+"""The commands that run a study."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import cgepi
+from cgepi.cli import parts, sam
+from cgepi.cli.console import progress, say, show
+from cgepi.cli.options import Engine, Out, Solver, StudyName, caveats, folder_for, open_study
+from sam_data import ReadOptions
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        say([f"cgepi {version('cgepi')}"])
+        raise typer.Exit
+
+
+@app.callback()
+def about(
+    version: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_version, is_eager=True)] = False,
+) -> None:
+    """What an HIV epidemic, and the programmes against it, do to a whole economy.
+
+    Exit status: 0 for success, 2 for bad input, 3 when no equilibrium is found.
+    """
+
+
+@app.command()
+def run(
+    study: StudyName = "botswana",
+    out: Out = None,
+    solver: Solver = None,
+    engine: Engine = None,
+    only: Annotated[list[str] | None, typer.Option(help="csv, xlsx, figures or report. The CSV is always written.")] = None,
+) -> None:
+    """Run a study, and write its workbook, figures, report and CSV."""
+    with progress() as step:
+        from cgepi.reports.headlines import headlines, summary
+        from cgepi.reports.names import Names
+        from cgepi.reports.outputs import WORKBOOK, chosen_parts
+
+        loaded, written = open_study(study, solver, engine), chosen_parts(only or None)
+        folder = folder_for(out, loaded, files=[WORKBOOK, "results.csv"])
+        results = loaded.run(progress=step)
+        step("Writing the results")
+        results.save(folder, only=written)
+    names = Names(results)
+    say([loaded.title])
+    show(summary(names))
+    say([*headlines(names), *(f"Note: {note}" for note in results.manifest["notices"] + results.manifest["notes"])])
+    say([f"The results are in {folder}"])
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write the study in.")],
+    source: Annotated[str | None, typer.Option("--sam", metavar="FILE", help="Your SAM.")] = None,
+    study: Annotated[str | None, typer.Option(metavar="NAME", help="Copy a bundled study instead.")] = None,
+    base_year: Annotated[int | None, typer.Option(min=1, max=9000, help="The SAM's year.")] = None,
+    roles: sam.Roles = None,
+    sheet: sam.Sheet = None,
+    cells: sam.Cells = None,
+    delimiter: sam.Delimiter = None,
+    decimal: sam.Decimal = None,
+    encoding: sam.Encoding = None,
+    year: sam.Year = None,
+    transpose: sam.Transpose = False,
+) -> None:
+    """Write a commented study, with its tables, for your SAM."""
+    from cgepi.study.starter import copy_study, start_study
+
+    if source and not study:
+        options = ReadOptions(sheet, cells, delimiter, decimal, encoding, year, transpose)
+        say(f"Note: {note}" for note in start_study(folder, source, options, roles, base_year))
+        say(["Check roles.csv and health.csv, and replace the lines marked PLACEHOLDER in study.toml."])
+    elif study and not source:
+        copy_study(folder, study)
+    else:
+        raise cgepi.InputError("Give either --sam FILE or --study NAME, such as --study botswana.")
+    say([f"Run it with: cgepi run {folder / 'study.toml'}"])
+
+
+@app.command()
+def ensemble(
+    study: StudyName = "botswana",
+    draws: Annotated[int, typer.Option(help="How many draws.")] = 200,
+    seed: Annotated[int, typer.Option(help="The same seed gives the same results.")] = 0,
+    out: Out = None,
+    workers: Annotated[int | None, typer.Option(help="Local processes.", show_default="one a core")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to use instead.")] = None,
+    engine: Engine = None,
+) -> None:
+    """Run a study many times with drawn inputs, for intervals. Run it again to resume."""
+    with progress() as step:
+        loaded = open_study(study, engine=engine)
+        folder = folder_for(out, loaded, "ensemble")
+        done = cgepi.run_ensemble(loaded, folder, draws=draws, seed=seed, workers=workers, scheduler=scheduler, progress=step)
+    failed = len(done.failures)
+    say([f"{draws - failed} of {draws} draws were solved, and {failed} failed" + " (see failures.csv)" * bool(failed) + "."])
+    say([*(f"Note: {note}" for note in caveats(loaded)), f"The intervals and report.html are in {folder}"])
+
+
+@app.command()
+def optimise(
+    study: StudyName = "botswana-treatment",
+    out: Out = None,
+    objective: Annotated[str | None, typer.Option(help="dalys, infections or welfare.", show_default="the study's")] = None,
+    budget: Annotated[list[float] | None, typer.Option(help="A yearly budget in the SAM's unit. Repeat it for more.")] = None,
+    engine: Engine = None,
+) -> None:
+    """Find the best mix of programmes for each budget."""
+    with progress() as step:
+        from cgepi.analysis.budget import allocation_findings
+        from cgepi.reports.exhibit import Exhibit
+        from cgepi.reports.outputs import save_findings
+
+        given = {"optimise.objective": objective, "optimise.budgets": budget}
+        loaded = open_study(study, engine=engine).changed({key: value for key, value in given.items() if value})
+        folder = folder_for(out, loaded, "optimise")
+        allocation = cgepi.optimise(loaded, progress=step)
+        save_findings(allocation_findings(loaded, allocation), folder, caveats(loaded))
+    spending = allocation.pivot(index="budget", columns="programme", values="spending")[allocation["programme"].unique()]
+    spending["unspent"] = allocation.groupby("budget")["unspent"].first()
+    note = f"A year, in {loaded.sam.unit} of {loaded.years[0]}."
+    show(Exhibit(f"The best spending for '{loaded.optimise.objective}'", note, spending.rename(index="{:g}".format), "hundredths"))
+    say([*(f"Note: {note}" for note in caveats(loaded)), f"The allocation and its figures are in {folder}"])
+
+
+@app.command()
+def compare(study: StudyName = "botswana-treatment", out: Out = None) -> None:
+    """Run a study on all five engines, and compare labour, GDP and incomes."""
+    with progress() as step:
+        from cgepi.analysis.engines import MEASURES, comparison_findings
+        from cgepi.reports.exhibit import Exhibit
+        from cgepi.reports.outputs import save_findings
+
+        loaded = open_study(study)
+        folder = folder_for(out, loaded, "engines")
+        table = cgepi.compare_engines(loaded, progress=step)
+        save_findings(comparison_findings(loaded, table), folder, caveats(loaded))
+    changes = table.set_index(["engine", "scenario"])[list(MEASURES)].rename(columns=MEASURES)
+    show(Exhibit(f"The engines in {loaded.years[1]}", "Changes from the baseline.", changes, "change"))
+    say([*(f"Note: {note}" for note in caveats(loaded)), f"The table and figure are in {folder}"])
+
+
+for command in (parts.forecast, parts.epi, parts.validate):
+    app.command()(command)
+app.add_typer(sam.app, name="sam")

@@ -1,0 +1,49 @@
+"""The arguments that several commands share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import cgepi
+from cgepi.reports.publishing import check_writable
+
+StudyName = Annotated[
+    str,
+    typer.Argument(metavar="STUDY", help="A study file, its folder, or botswana, botswana-treatment or botswana-observed."),
+]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The folder to write in.", show_default="under ./results")]
+Solver = Annotated[str | None, typer.Option(help="auto or ipopt.", show_default="the study's")]
+Engine = Annotated[
+    str | None,
+    typer.Option(help="risk-group, age-structured, routes, system-dynamics or agents.", show_default="the study's"),
+]
+
+
+def open_study(name: str, solver: str | None = None, engine: str | None = None) -> cgepi.Study:
+    """The study, with the command line's overrides."""
+    from cgepi.prepared import with_engine
+
+    study = cgepi.load_study(name)
+    study = study.changed({"solver": solver}) if solver else study
+    return with_engine(study, engine) if engine else study
+
+
+def folder_for(out: Path | None, study: cgepi.Study | str, job: str = "", files: Iterable[str] = ()) -> Path:
+    """Where to write, checked before the work starts. By default it is named after the study and the job."""
+    if not isinstance(study, str):
+        path = study.path or Path("study")
+        study = path.parent.name if path.stem == "study" else path.stem
+    folder = out or Path("results") / f"{study}-{job}".strip("-")
+    check_writable(folder, files)
+    return folder
+
+
+def caveats(study: cgepi.Study) -> list[str]:
+    """What every output of the study has to say."""
+    from cgepi.assumptions import notices
+
+    return notices(study)

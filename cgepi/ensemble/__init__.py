@@ -1,0 +1,1 @@
+"""Uncertainty: many runs of a study, with its inputs drawn at random."""

@@ -1,0 +1,126 @@
+"""Runs, or resumes, an ensemble."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+import epi
+from cgepi.boundary import user_errors
+from cgepi.ensemble import workers as running
+from cgepi.ensemble.design import Design, uncertain_settings
+from cgepi.ensemble.ensemble import Ensemble
+from cgepi.ensemble.store import Store
+from cgepi.errors import InputError, SolveError
+from cgepi.prepared import Progress, quiet
+from cgepi.reports.ensemble_report import save_ensemble
+from cgepi.reports.names import Names
+from cgepi.reports.publishing import check_writable
+from cgepi.run import collect, start_simulation, valuation
+from cgepi.study.study import Study
+
+MAX_DRAWS = 100_000
+#: How many times in a row the workers may die without finishing a draw.
+RESTARTS = 3
+
+
+@user_errors()
+def run_ensemble(
+    study: Study, out: str | PathLike[str], *, draws: int = 200, seed: int = 0, workers: int | None = None,
+    scheduler: str | None = None, engine: str | epi.Engine | None = None, progress: Progress | None = None,
+) -> Ensemble:  # fmt: skip
+    """Run a study many times with drawn inputs, and write the intervals and a report into `out`.
+
+    Draws already saved there are kept. The rest run on `workers` processes (one a core by default) or on the Dask
+    cluster at `scheduler`. The results depend on the seed, and not on where or in what order the draws ran.
+    """
+    _check_arguments(draws, seed, workers, scheduler)
+    folder, progress = Path(out), progress or quiet
+    check_writable(folder)
+    with threadpool_limits(1):  # threads would change the last digits
+        simulation = start_simulation(study, engine, progress)
+        runs = {name: simulation.run(name) for name in study.scenarios}
+        design = Design(simulation.prepared, valuation(simulation), uncertain_settings(simulation.prepared.study), seed)
+        names, layout = Names(collect(simulation, runs)), design.summarise(runs, {}).layout
+    layout["inputs"] = design.input_names + layout["inputs"]
+    store = Store(folder, _description(design, names, draws) | layout)
+    store.check_resumable()
+    store.describe()
+    package = running.pack(design, layout)
+    _run_missing(design, store, package, draws, workers or os.cpu_count() or 1, scheduler, progress)
+
+    progress("Summarising the draws")
+    ensemble = Ensemble(store)
+    if len(ensemble.failures) == draws:
+        raise SolveError(f"All {draws} draws failed. Narrow the distributions. The first:\n{ensemble.failures['error'][0]}")
+    save_ensemble(ensemble, names, store.description, folder)
+    return ensemble
+
+
+def _check_arguments(draws: int, seed: int, workers: int | None, scheduler: str | None) -> None:
+    if not 1 <= draws <= MAX_DRAWS:
+        raise InputError(f"draws: {draws} is not between 1 and {MAX_DRAWS:,}. Choose a number that is.")
+    if seed < 0 or (workers is not None and workers < 1):
+        raise InputError("The seed must be 0 or more, and the workers 1 or more. Correct them.")
+    if workers and scheduler:
+        raise InputError("Both workers and a scheduler are given, but a cluster has its own workers. Keep one of them.")
+
+
+def _description(design: Design, names: Names, draws: int) -> dict[str, Any]:
+    """All that the draws depend on, and what is needed to summarise them."""
+    manifest, given = names.results.manifest, design.prepared.given
+    against = [names.reference, *([design.terms.comparator] if design.terms else [])]
+    own_file = given.path and given.path.name  # its settings are compared instead, so that a comment may change
+    return {
+        "notices": manifest["notices"],
+        "draws": draws,
+        "seed": design.seed,
+        "level": given.uncertainty.level,
+        "years": list(given.years),
+        "scenarios": list(given.scenarios),
+        "against": list(dict.fromkeys(against)) if len(given.scenarios) > 1 else [],
+        "valuation": manifest["valuation"],
+        "distributions": {key: one.model_dump(exclude_none=True) for key, one in design.settings.items()},
+        "engine": manifest["engine"],
+        "versions": manifest["versions"],
+        "hashes": {name: digest for name, digest in manifest["inputs"].items() if name != own_file},
+        "settings": given.model_dump(mode="json"),
+    }
+
+
+def _run_missing(
+    design: Design, store: Store, package: bytes, draws: int, workers: int, scheduler: str | None, progress: Progress
+) -> None:
+    missing = np.array([not store.finished(number) for number in range(draws)])
+
+    def tasks() -> Iterator[running.Task]:
+        return ((number, point) for number, point in enumerate(design.points(draws)) if missing[number])
+
+    deaths = 0
+    while missing.any():
+        progress(f"Draws finished: {draws - missing.sum()} of {draws}")
+        if scheduler:
+            finished = running.on_cluster(package, tasks(), scheduler)
+        elif workers > 1:
+            finished = running.on_processes(package, tasks(), min(workers, int(missing.sum())))
+        else:
+            finished = running.in_this_process(package, tasks())
+        try:
+            for number, result in finished:
+                store.save(number, result)
+                missing[number], deaths = False, 0
+                progress(f"Draws finished: {draws - missing.sum()} of {draws}")
+        except running.WorkerLost:
+            if (deaths := deaths + 1) == RESTARTS:
+                raise InputError(
+                    "The workers keep stopping. In a script, call run_ensemble under `if __name__ == '__main__':`. "
+                    "Otherwise check their memory, or use one worker. Finished draws are saved."
+                ) from None
+        finally:
+            finished.close()

@@ -1,0 +1,120 @@
+"""Runs draws in this process, on local processes or on a Dask cluster."""
+
+from __future__ import annotations
+
+import multiprocessing
+import os
+import pickle
+import signal
+import threading
+from collections.abc import Generator, Iterable
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor, wait
+from functools import lru_cache
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from cge.base_year import Array
+from cgepi.boundary import user_errors
+from cgepi.ensemble.design import Design
+from cgepi.errors import InputError, SolveError
+from cgepi.run import versions
+
+Task = tuple[int, Array]
+Finished = tuple[int, Array | str]
+
+CONNECT_SECONDS = 20
+MOST_PROCESSES = 61  # Windows waits on no more
+
+_one_at_a_time = threading.Lock()  # Ipopt's linear solver is not safe across threads
+
+
+class WorkerLost(Exception):
+    """A worker died. The draws that it held have to be sent again."""
+
+
+def pack(design: Design, layout: dict[str, Any]) -> bytes:
+    """What each task carries, so that a worker that joins late needs nothing else."""
+    try:
+        return pickle.dumps((design, layout, versions()["cgepi"]))
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise InputError(f"The engine cannot be sent to workers ({error}). Define its class at the top of a module.") from None
+
+
+_unpack = lru_cache(maxsize=1)(pickle.loads)
+
+
+def run_draw(package: bytes, number: int, point: Array) -> Finished:
+    """One draw's numbers, or why it failed. A process compiles the model for its first draw and reuses it after."""
+    design, layout, version = _unpack(package)
+    if version != versions()["cgepi"]:
+        raise InputError(f"A worker has cgepi {versions()['cgepi']}, not {version}. Install the same version on all.")
+    try:
+        with _one_at_a_time, threadpool_limits(1), user_errors():
+            draw = design.run(number, point)
+    except (InputError, SolveError) as error:
+        return number, str(error)
+    if (draw.layout["outcomes"], draw.layout["variables"]) != (layout["outcomes"], layout["variables"]):
+        return number, "The drawn SAM has other flows than the study's. Lower uncertainty.sam_spread."
+    return number, draw.row if np.isfinite(draw.row).all() else "Some results are not finite numbers."
+
+
+def in_this_process(package: bytes, tasks: Iterable[Task]) -> Generator[Finished, None, None]:
+    """One draw after another."""
+    return (run_draw(package, *task) for task in tasks)
+
+
+def _serve_parent() -> None:
+    """Leave Ctrl-C to the parent, and stop if the parent is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if parent := multiprocessing.parent_process():
+
+        def watch() -> None:
+            parent.join()
+            os._exit(1)
+
+        threading.Thread(target=watch, daemon=True).start()
+
+
+def on_processes(package: bytes, tasks: Iterable[Task], workers: int) -> Generator[Finished, None, None]:
+    """Draws as they finish. Workers are spawned afresh, which is the one way that Windows has."""
+    workers = min(workers, MOST_PROCESSES)
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _serve_parent)
+    try:
+        yield from _as_finished(pool, package, tasks, 2 * workers)
+    except BrokenExecutor as error:
+        raise WorkerLost from error
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def on_cluster(package: bytes, tasks: Iterable[Task], address: str) -> Generator[Finished, None, None]:
+    """Draws as they finish. The scheduler itself reruns those of a worker that dies."""
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise InputError("A scheduler needs Dask. In cgepi's folder, run: pip install \".[dask]\"") from None
+    try:
+        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"No Dask scheduler answers at {address} ({error}). Start one with: dask scheduler") from None
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=3 * CONNECT_SECONDS)
+        except TimeoutError:
+            raise InputError(f"The scheduler has no workers. Start some with: dask worker {address}") from None
+        try:
+            ahead = 8 + 2 * sum(client.nthreads().values())
+            yield from _as_finished(client.get_executor(pure=False), package, tasks, ahead)
+        except (KilledWorker, CancelledError, OSError) as error:
+            raise WorkerLost from error
+
+
+def _as_finished(executor: Executor, package: bytes, tasks: Iterable[Task], ahead: int) -> Generator[Finished, None, None]:
+    """Keep only a few tasks in flight, so that memory does not grow with the number of draws."""
+    waiting, running = iter(tasks), set[Future[Finished]]()
+    while running := running | {executor.submit(run_draw, package, *task) for task in islice(waiting, ahead - len(running))}:
+        done, running = wait(running, timeout=1, return_when=FIRST_COMPLETED)  # on Windows, Ctrl-C needs the timeout
+        yield from (future.result() for future in done)

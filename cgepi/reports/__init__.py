@@ -1,0 +1,1 @@
+"""What a run writes: the workbook, the figures and the report."""

@@ -1,0 +1,89 @@
+"""Draws a chart as a PNG."""
+
+from __future__ import annotations
+
+import io
+import textwrap
+import warnings
+from collections.abc import Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+
+from epi.findings import Chart
+
+# The Okabe-Ito colours, which colour-blind readers can tell apart. Dashes keep the lines apart in black and white.
+COLOURS = ("#222222", "#E69F00", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#56B4E9", "#999999", "#8C6D31")
+DASHES = ("-", "--", "-", "-.", ":", "--", "-.")
+WIDTH, HEIGHT = 7.5, 3.9  # inches, without the legend and notices
+
+_STYLE: Any = {
+    "text.parse_math": False,  # users' names are text, whatever dollar signs they hold
+    "font.size": 9.5,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "#E3E3E3",
+}
+
+
+def draw(chart: Chart, notices: Sequence[str] = ()) -> bytes:
+    """The image, with the notices at its foot. The layout is computed here, since Matplotlib's own doubles the time."""
+    footer = [line for notice in notices for line in textwrap.wrap(notice, 130)]
+    # An empty line is not drawn, but keeps its colour, so that a scenario looks the same in every figure.
+    frames = (chart.lines if chart.bars else chart.lines.dropna(axis=1, how="all"), chart.points)
+    labels = [str(name) for frame in frames if frame is not None for name in frame.columns]
+    columns = max(1, min(4, 105 // (max(map(len, labels), default=0) + 7)))
+    below = 0.08 + 0.14 * len(footer) + (0.19 * -(-len(labels) // columns) if len(labels) > 1 else 0)
+    height = below + (max(HEIGHT, 1.2 + len(chart.lines) * (0.1 + 0.1 * len(labels))) if chart.bars else HEIGHT)
+    left = 0.4 + 0.075 * min(36, max(len(str(name)) for name in chart.lines.index)) if chart.bars else 0.95
+    with rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure((WIDTH, height), dpi=130)
+        axes = figure.add_axes((left / WIDTH, (below + 0.55) / height, 0.97 - left / WIDTH, 1 - (below + 1) / height))
+        handles = _bars(axes, chart) if chart.bars else _lines(axes, chart)
+        values = axes.xaxis if chart.bars else axes.yaxis
+        values.set_major_formatter(PercentFormatter(1) if chart.percent else FuncFormatter(lambda x, _: f"{x:z,.10g}"))
+        values.grid(True)
+        figure.text(0.02, 1 - 0.14 / height, textwrap.shorten(chart.title, 90), va="top", size=10.5, weight="bold")
+        figure.text(0.02, 0.06 / height, "\n".join(footer), size=7.5, color="#666666")
+        if len(labels) > 1:
+            figure.legend(handles, labels, loc="upper center", bbox_to_anchor=(0.5, (below + 0.1) / height), ncols=columns, frameon=False, fontsize=8.5)
+        image = io.BytesIO()
+        figure.savefig(image, format="png", metadata={"Software": None})
+    return image.getvalue()
+
+
+def _lines(axes: Any, chart: Chart) -> list[Any]:
+    handles, colours = [], dict(zip(chart.lines.columns, cycle(COLOURS)))
+    for (name, line), dashes in zip(chart.lines.items(), cycle(DASHES)):
+        if (line := line.dropna()).empty:
+            continue
+        handles += axes.plot(line.index, line, color=colours[name], ls=dashes, lw=1.7, marker="o" if len(line) == 1 else "")
+        if chart.low is not None and chart.high is not None and name in chart.low:
+            axes.fill_between(chart.low.index, chart.low[name], chart.high[name], color=colours[name], alpha=0.13, lw=0)
+    for (name, dots), colour in zip(() if chart.points is None else chart.points.items(), cycle(COLOURS[2:])):
+        handles += axes.plot(dots.index, dots, "o", color=colours.get(name, colour), ms=3.5)
+    if chart.lines.index.dtype.kind == "i":
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
+    return handles
+
+
+def _bars(axes: Any, chart: Chart) -> list[Any]:
+    """Bars lie on their side, so that long names can be read."""
+    handles, places, thickness = [], np.arange(len(chart.lines)), 0.8 / chart.lines.shape[1]
+    for (i, (name, values)), colour in zip(enumerate(chart.lines.items()), cycle(COLOURS[3:] + COLOURS[:3])):
+        at = places - 0.4 + thickness * (i + 0.5)
+        handles.append(axes.barh(at, values, thickness, color=colour))
+        if chart.low is not None and chart.high is not None:
+            axes.hlines(at, chart.low[name], chart.high[name], color=COLOURS[0], lw=1)
+    axes.set_yticks(places, [str(name)[:36] for name in chart.lines.index])
+    axes.invert_yaxis()
+    axes.axvline(0, color=COLOURS[0], lw=0.8)
+    axes.set_xlabel(chart.y_label)
+    return handles

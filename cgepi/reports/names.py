@@ -1,0 +1,70 @@
+"""Readable names and units for one set of results."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from cgepi.reports.exhibit import money_style
+from cgepi.results import Results
+from cgepi.variables import VARIABLES
+
+
+def _distinct(titles: Mapping[str, str]) -> dict[str, str]:
+    """Titles that are shared get their code as well."""
+    counts = Counter(titles.values())
+    return {code: title if counts[title] == 1 else f"{title} ({code})" for code, title in titles.items()}
+
+
+def titles(sections: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:
+    """The title of each scenario or programme, which is its name if it has none."""
+    return _distinct({name: section["title"] or name for name, section in sections.items()})
+
+
+class Names:
+    """`reference` is the scenario that others are shown against: `baseline`, or else the first."""
+
+    def __init__(self, results: Results) -> None:
+        self.results, manifest = results, results.manifest
+        self.first, self.last, self.unit = results.years[0], results.years[-1], manifest["unit"]
+        self.scenarios = titles(manifest["settings"]["scenarios"])
+        self.reference = "baseline" if "baseline" in results.scenarios else results.scenarios[0]
+        self.money = money_style(results.table("gdp").iloc[0, 0])
+        self._labels = manifest["labels"]
+        self.services = {"care": "Palliative care"} | titles(manifest["settings"]["programmes"])
+
+    def items(self, variable: str, codes: Iterable[str]) -> dict[str, str]:
+        """The names of a variable's items."""
+        by_service = variable.startswith(("hiv_spending", "people_reached"))
+        return _distinct({code: (self.services if by_service else self._labels).get(code, code) for code in codes})
+
+    def units(self, variable: str) -> str:
+        """What a variable is measured in."""
+        return {
+            "money": self.unit,
+            "real": f"{self.unit}, {self.first} prices",
+            "persons": "years" if variable in ("dalys", "life_years_lost") else "persons",
+            "workers": f"persons where employment is given, otherwise {self.unit} at {self.first} wages",
+            "index": f"{self.first} = 1",
+            "rate": "%",
+            "check": "share of GDP",
+        }[VARIABLES[variable].unit]
+
+    def heading(self, variable: str) -> str:
+        """A variable's title with its unit."""
+        return f"{VARIABLES[variable].title} ({self.units(variable)})"
+
+    def style(self, variable: str) -> str:
+        """How its numbers are shown."""
+        styles = {"persons": "whole", "index": "thousandths", "rate": "percent", "check": "scientific"}
+        return styles.get(VARIABLES[variable].unit, self.money)
+
+    def table(self, variable: str, year: int | None = None, item: str | None = None, relative: bool = False) -> pd.DataFrame:
+        """`Results.table` with readable names."""
+        table = self.results.table(variable, year=year, item=item, relative_to=self.reference if relative else None)
+        if "item" in table.index.names:
+            table = table.rename(index=self.items(variable, table.index.unique("item")), level="item")
+        return table.rename(columns=self.scenarios).rename_axis(index={"item": "", "year": "Year"}, columns=None)

@@ -1,0 +1,167 @@
+"""The tables of a run, grouped into the workbook's sheets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+import pandas as pd
+
+from cgepi.reports.exhibit import Exhibit
+from cgepi.reports.names import Names
+from cgepi.reports.value_tables import value_exhibits
+from cgepi.variables import VARIABLES
+
+MACRO = tuple(VARIABLES)[: list(VARIABLES).index("activity_output")]
+EPIDEMIC = ("population", "hiv_prevalence", "people_with_hiv", "new_infections", "aids_deaths", "on_art", "dalys")
+HEALTH = ("health_spending", "health_provision_real", "health_price")
+
+PER_CAPITA = "Per capita means divided by a population index that is 1 in the base year."
+
+#: What each sheet holds.
+SHEETS = {
+    "Assumptions": "Every setting, and whether it is published, fitted or assumed",
+    "Factor prices": "Wages and rents in the last year",
+    "Household incomes": "Disposable incomes, consumption, tax rates and welfare in the last year",
+    "Macro totals": "GDP, its uses, the budget and prices in the last year",
+    "Value for money": "Health gained, costs and ICERs, at fixed and at equilibrium prices",
+    "Epidemic": "Population, prevalence, infections, deaths and DALYs by year, and the fit",
+    "Health spending": "Health care, palliative care and programmes by year",
+    "Factor prices by year": "Wages and rents, and labour supply, in every year",
+    "Incomes by year": "Household disposable incomes in every year",
+    "Macro by year": "The macroeconomic totals in every year",
+    "Sectors": "Output, prices and trade by sector in the last year",
+    "Forecasts": "The ARIMA baselines with their tests and errors, and trade beside the model's",
+    "Solver checks": "Iterations, residuals, Walras' law and the rebuilt SAM in every year",
+    "Notes": "What was done to the inputs, and what to watch in the results",
+}
+
+
+def summary_sheets(names: Names) -> dict[str, list[Exhibit]]:
+    """The sheets that the report shows too."""
+    sheets = {
+        "Assumptions": [assumptions(names)],
+        "Factor prices": _factor_prices(names),
+        "Household incomes": _households(names),
+        "Macro totals": [_last_year("Macroeconomic totals", names, (*MACRO, *EPIDEMIC, *HEALTH))],
+        "Value for money": value_exhibits(names),
+    }
+    return {name: exhibits for name, found in sheets.items() if (exhibits := list(found))}
+
+
+def workbook_sheets(names: Names) -> dict[str, list[Exhibit]]:
+    """Every sheet that has something to show."""
+    notes = pd.DataFrame({"Note": names.results.manifest["notes"] or ["The inputs were used as they stand."]})
+    sheets = {
+        "Epidemic": [*_by_year(names, EPIDEMIC), *_prevalence_fit(names)] if names.results.manifest["engine"] else [],
+        "Health spending": _by_year(names, (*HEALTH, "hiv_spending", "hiv_spending_real", "people_reached")),
+        "Factor prices by year": _by_year(names, ("factor_price", "labour_supply")),
+        "Incomes by year": _by_year(names, ("disposable_income_per_capita", "disposable_income")),
+        "Macro by year": _by_year(names, MACRO),
+        "Sectors": [
+            Exhibit(f"{VARIABLES[v].title}, {names.last}", names.units(v), names.table(v, names.last), names.style(v))
+            for v in names.results.variables
+            if VARIABLES[v].sectoral
+        ],
+        "Forecasts": _forecasts(names),
+        "Solver checks": [_solver_checks(names)],
+        "Notes": [Exhibit("Notes", "", notes.set_axis(notes.index + 1))],
+    }
+    return summary_sheets(names) | {name: exhibits for name, found in sheets.items() if (exhibits := list(found))}
+
+
+def assumptions(names: Names) -> Exhibit:
+    """What was published, fitted or assumed."""
+    table = names.results.details["assumptions"].rename(columns=str.capitalize).set_index("Setting")
+    return Exhibit("Assumptions", "Matching a target that was fitted is not validation.", table)
+
+
+def _factor_prices(names: Names) -> Iterator[Exhibit]:
+    prices, against = names.table("factor_price", names.last), names.scenarios[names.reference]
+    yield Exhibit(f"Factor prices in {names.last}", f"{names.first} = 1, in terms of the numeraire.", prices.T, "hundredths")
+    changes = names.table("factor_price", names.last, relative=True) - 1
+    yield Exhibit(f"Change in factor prices, {names.last}", f"Against '{against}'.", changes.T, "change")
+    idle = names.table("unemployment_rate", names.last)
+    if idle.to_numpy().any():
+        yield Exhibit(f"Unemployment in {names.last}", "Share of supply.", idle[idle.any(axis=1)].T, "percent")
+
+
+def _households(names: Names) -> Iterator[Exhibit]:
+    against, last = f"As a share of '{names.scenarios[names.reference]}'.", names.last
+    for variable, note in (
+        ("disposable_income_per_capita", f"Income after direct tax. {PER_CAPITA}"),
+        ("disposable_income", "Totals, so they also fall with the number of people."),
+        ("consumption_real", "Totals, at base-year prices."),
+    ):
+        if variable in names.results.variables:
+            table = names.table(variable, last, relative=True).T
+            yield Exhibit(f"{VARIABLES[variable].title}, {last}", f"{against} {note}", table, "percent")
+    for variable in ("direct_tax_rate", "saving_rate", "equivalent_variation", "compensating_variation"):
+        if variable in names.results.variables:
+            table = names.table(variable, last).T
+            yield Exhibit(f"{VARIABLES[variable].title}, {last}", names.units(variable), table, names.style(variable))
+
+
+def _last_year(title: str, names: Names, variables: Iterable[str]) -> Exhibit:
+    present = [variable for variable in variables if variable in names.results.variables]
+    table = pd.concat([names.table(v, names.last).set_axis([names.heading(v)]) for v in present])
+    if names.last > names.first:
+        base_year = [names.results.table(v).at[names.first, names.reference] for v in present]
+        table.insert(0, f"Base year ({names.first})", base_year, allow_duplicates=True)
+    return Exhibit(f"{title}, {names.last}", "", table, styles={names.heading(v): names.style(v) for v in present})
+
+
+def _by_year(names: Names, variables: Iterable[str]) -> Iterator[Exhibit]:
+    for variable in variables:
+        if variable in names.results.variables:
+            table = names.table(variable)
+            if table.index.nlevels > 1:  # a row for each scenario and year, and a column for each item
+                items = table.index.unique(1)
+                table = pd.concat({name: table[name].unstack()[items] for name in table}, names=["Scenario", "Year"])
+            note = names.units(variable) + (f". {PER_CAPITA}" if variable.endswith("per_capita") else "")
+            yield Exhibit(VARIABLES[variable].title, note, table, names.style(variable))
+
+
+def _prevalence_fit(names: Names) -> Iterator[Exhibit]:
+    if (fit := names.results.details.get("prevalence_fit")) is not None:
+        note = f"RMSE {100 * names.results.manifest['prevalence_rmse']:.2f} percentage points."
+        yield Exhibit("The fit to adult prevalence", note, _headed(fit).set_index("Year"), "percent")
+
+
+def _headed(table: pd.DataFrame) -> pd.DataFrame:
+    return table.rename(columns=lambda name: name.replace("_", " ").capitalize())
+
+
+def forecast_tests(names: Names) -> Iterator[Exhibit]:
+    """The ARIMA models' diagnostics."""
+    if (tests := names.results.details.get("forecast_tests")) is not None:
+        table = _headed(tests).set_index(["Series", "Test"])
+        yield Exhibit("Tests of the forecasting models", "At the 5% level.", table, "thousandths", {"Lags": "whole"})
+
+
+def _forecasts(names: Names) -> Iterator[Exhibit]:
+    details = names.results.details
+    if "forecasts" not in details:
+        return
+    yield from forecast_tests(names)
+    yield Exhibit("Coefficients", "On the Box-Cox scale.", _headed(details["forecast_coefficients"]).set_index(["Series", "Name"]))
+    paths, trade = details["forecasts"].set_index(["series", "year"]), {}
+    for flow in ("exports", "imports"):
+        if flow in paths.index:
+            forecast = paths.loc[flow, "forecast"].fillna(paths.loc[flow, "actual"]).reindex(names.results.years)
+            model = names.results.table(f"{flow}_real")[names.reference]
+            trade |= {f"{flow.capitalize()}, {name}": path / path.iloc[0] for name, path in (("forecast", forecast), ("model", model))}
+    if trade:
+        note = f"{names.first} = 1. The model is not made to follow these forecasts."
+        yield Exhibit("Trade: the forecasts and the model", note, pd.DataFrame(trade).rename_axis("Year"), "hundredths")
+    note = "In the series' own units, with 95% prediction intervals. The error is forecast / actual - 1."
+    table = _headed(details["forecasts"].dropna(subset="forecast")).set_index(["Series", "Year"])
+    yield Exhibit("Forecasts against what happened", note, table, "whole", {"Error": "percent"})
+
+
+def _solver_checks(names: Names) -> Exhibit:
+    table = _headed(names.results.details["solver"])
+    for heading, variable in (("Walras' law", "walras"), ("Rebuilt SAM", "sam_imbalance")):
+        table[heading] = names.results.table(variable).to_numpy().T.ravel()
+    table = table.assign(Scenario=table["Scenario"].map(names.scenarios)).set_index(["Scenario", "Year"])
+    note = "The method 'none' means that the starting point was the solution. The last two columns are shares of GDP."
+    return Exhibit("Solver checks", note, table, "scientific", {"Iterations": "whole"})
