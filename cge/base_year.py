@@ -125,7 +125,7 @@ class BaseYear:
         paid = paid[used]
         direct = self.margins.places[None, :] == self.commodities.places[:, None]
         services = np.where(direct.any(axis=0), direct, self.block(self.commodities, self.margins))
-        self.refuse(self.margins, services.sum(axis=0) <= 0, "a margin must buy services")
+        self.refuse(self.margins, services.sum(axis=0) == 0, "a margin must buy services")
         self.margin_services = services / services.sum(axis=0)
 
         self.exports = self.paid(self.commodities, self.world)
@@ -133,6 +133,7 @@ class BaseYear:
         self.sold_at_home |= self.imports > 0
         imported = self.imports + self.tariffs
         self.refuse(self.commodities, self.output + self.imports <= 0, "bought or sold, but neither made nor imported")
+        self.refuse(self.commodities, ~self.sold_at_home & (self.exports == 0), "made, but nobody buys it")
         self.refuse(self.commodities, (self.imports > 0) & (imported <= 0), "the import subsidy exceeds the imports")
 
         accounts = self.standard.sam.accounts

@@ -87,12 +87,15 @@ def commodity_market(m: Model, c: str) -> Relation:
 
 
 def balance_of_payments(m: Model) -> Relation:
-    """Imports + income paid abroad = exports + transfers and aid from abroad + EXR FSAV."""
+    """Imports + income paid abroad = exports + transfers and aid from abroad + EXR FSAV.
+
+    The gap is measured in foreign currency. At home prices, any gap would vanish as the exchange rate fell to zero.
+    """
     world = m.world.first()
     fixed = m.government_transfer[world] + entry(m.capital_transfer, world) - total(m.foreign_transfer.values())
     outgoing = m.total_imports + distributed_income(m, world) + fixed * m.exchange_rate
     incoming = m.total_exports + m.programme_cost["aid"] + m.foreign_saving * m.exchange_rate
-    return (outgoing - incoming) / m.absorption == 0
+    return (outgoing - incoming) / (m.exchange_rate * m.real_gdp) == 0
 
 
 def saving_and_investment(m: Model) -> Relation:
