@@ -5,9 +5,10 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+from samples import calibrated
 
-from cge import CalibratedEconomy, Closure, Economy, Growth, Shock, national_accounts, solve_baseline, solve_scenario
-from sam_data import Sam, infer_roles, mend, read_sam
+from cge import Closure, Growth, Shock, national_accounts, solve_baseline, solve_scenario
+from sam_data import Sam, read_sam
 
 IFPRI_CLOSURE = {"investment": "investment-driven", "factors": {"CAP": "sector-specific"}, "price_weights": "ifpri"}
 IFPRI_RUNS = {
@@ -30,11 +31,6 @@ IFPRI_SYMBOLS = {
 }  # fmt: skip
 
 
-def calibrated(sam, settings):
-    roles = infer_roles(sam)
-    return CalibratedEconomy(mend(sam, roles), roles, Economy(**settings))
-
-
 @pytest.fixture(scope="module")
 def ifpri(reference):
     folder = reference / "results" / "ifpri_test"
@@ -54,7 +50,7 @@ def ifpri(reference):
         "closure": IFPRI_CLOSURE,
         "home_consumption": given["home_consumption_shares"],
     }
-    baseline = solve_baseline(calibrated(read_sam(folder / "sam.csv"), settings), range(1))
+    baseline = solve_baseline(calibrated(read_sam(folder / "sam.csv"), **settings), range(1))
     targets = pd.read_csv(folder / "full_precision_targets.csv", keep_default_na=False).query("solver == 'NLP'")
     values = {(row.scenario, row.symbol, row.index1, row.index2, row.index3): row.value for row in targets.itertuples()}
     return baseline, values, pd.read_csv(folder / "welfare_results.csv").query("formulation == 'NLP'")
@@ -72,9 +68,8 @@ def test_ifpri_standard_model(ifpri, run, method, record_property):
             index = key if isinstance(key, tuple) else (key or "",)
             index = (*(("LAB", "AIND") if index == ("LAB", "") else index), "", "")[:3]
             if base:
-                gaps[theirs, index] = value / base - float(gams[run, theirs, *index]) / float(
-                    gams["BASE", theirs, *index]
-                )
+                after, before = (float(gams[name, theirs, *index]) for name in (run, "BASE"))
+                gaps[theirs, index] = value / base - after / before
     record_property("largest_gap", max(map(abs, gaps.values())))
     assert len(gaps) > 150
     assert {key: gap for key, gap in gaps.items() if not abs(gap) < 1e-6} == {}
@@ -92,7 +87,7 @@ def test_hosoe_stdcge_without_tariffs(reference):
         "elasticities": {"armington": 2, "export": 2, "value_added": 1, "investment": 1, "government": 1},
         "closure": {"government": "spending-adjusts", "government_saving": "revenue-share", "numeraire": "LAB"},
     }
-    baseline = solve_baseline(calibrated(read_sam(reference / "results/hosoe/stdcge_sam.csv"), settings), range(1))
+    baseline = solve_baseline(calibrated(read_sam(reference / "results/hosoe/stdcge_sam.csv"), **settings), range(1))
     path = solve_scenario(baseline, "free trade", [Shock(what="tariff", to=0)])
     before, after = (run["consumption"][0] * run.economy.base.gdp for run in (baseline, path))
     shares = before / before.sum()
@@ -124,7 +119,7 @@ def test_hosoe_dyncge_without_tariffs(reference):
         "closure": {"government": "direct-tax-adjusts", "factors": {"CAP": "sector-specific"}},
         "capital": {"return_rate": 0.05, "depreciation": 0.04, "allocation": 1},
     }
-    economy = calibrated(on_steady_path(read_sam(reference / "results/hosoe/dyncge_sam.csv")), settings)
+    economy = calibrated(on_steady_path(read_sam(reference / "results/hosoe/dyncge_sam.csv")), **settings)
     baseline = solve_baseline(economy, range(31), Growth(population=1.02 ** np.arange(31)))
     path = solve_scenario(baseline, "free trade", [Shock(what="tariff", to=0)])
     base = baseline["consumption"][0]
