@@ -18,4 +18,4 @@ def bundled_series(name: str) -> pd.DataFrame:
     if name not in BUNDLED:
         raise ForecastError(f"No bundled series are named {name!r}. Choose from: {', '.join(BUNDLED)}.")
     with (_DATA / f"{name}.csv").open(encoding="utf-8") as text:
-        return pd.read_csv(text, comment="#", index_col="year", float_precision="round_trip").astype(float)
+        return pd.read_csv(text, comment="#", index_col="year").astype(float)
