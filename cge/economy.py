@@ -5,7 +5,6 @@ from __future__ import annotations
 import gc
 import threading
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from cge.errors import ModelError
 from cge.inputs import Inputs
 from cge.model import build_model, calibrate
 from cge.settings import Economy
-from cge.solver.newton import factorise
+from cge.solver.factors import Factors, factorise
 from cge.solver.square import TOLERANCE, Square
 from cge.solver.system import Evaluator, System
 from sam_data import Role, Sam
@@ -51,7 +50,7 @@ class CalibratedEconomy:
         self.evaluate = Evaluator(self.system, self.inputs)
         self.base_point = self.system.base_point(self.inputs)
         self._squares: dict[frozenset[str], Square] = {}
-        self._factors: dict[tuple[frozenset[str], bytes], Any] = {}
+        self._factors: dict[tuple[frozenset[str], bytes], Factors | None] = {}
         errors = np.nan_to_num(np.abs(self.evaluate("residuals", self.base_point)), nan=np.inf)
         if errors.max() > TOLERANCE:
             raise ModelError(
@@ -74,11 +73,11 @@ class CalibratedEconomy:
             self._squares[held] = Square(self.evaluate, held)
         return self._squares[held]
 
-    def starting_factors(self, held: frozenset[str], point: np.ndarray) -> Any:
+    def starting_factors(self, held: frozenset[str], point: np.ndarray) -> Factors | None:
         """The base year's factorised Jacobian, which every scenario under one closure starts from."""
         key = (held, point.tobytes())
         if key not in self._factors:
-            self._factors[key] = factorise(self.square(held), point)
+            self._factors[key] = factorise(self.square(held).jacobian(point))
         return self._factors[key]
 
 

@@ -9,10 +9,10 @@ from __future__ import annotations
 import operator
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from itertools import accumulate, chain
 from typing import Any
 
 import casadi
-import numpy as np
 from pyomo.core.expr import numeric_expr
 
 from cge.blocks.algebra import TINY, Term
@@ -46,7 +46,6 @@ class Graph:
     """Nodes are numbered. The first `inputs` of them are the symbols that the caller binds to Pyomo's leaves."""
 
     def __init__(self, inputs: int) -> None:
-        self._inputs = inputs
         self._depths = [0] * inputs
         self._nodes: dict[tuple[Any, ...], int] = {}
         self._exponents: dict[int, int] = {}
@@ -108,27 +107,23 @@ class Graph:
 
     def to_casadi(self, symbols: Any, outputs: Sequence[Sequence[int]]) -> list[Any]:
         """A CasADi column for each list of nodes, given the column of input symbols."""
-        levels: dict[int, dict[str, list[tuple[int, list[Any]]]]] = defaultdict(lambda: defaultdict(list))
-        for (operation, *arguments), node in self._nodes.items():
-            levels[self._depths[node]][operation].append((node, arguments))
-        made, place = symbols, np.arange(len(self._depths))
+        levels: dict[int, dict[str, dict[int, tuple[Any, ...]]]] = defaultdict(lambda: defaultdict(dict))
+        for key, node in self._nodes.items():
+            levels[self._depths[node]][key[0]][node] = key[1:]
+        made = casadi.vertcat(symbols, casadi.SX.zeros(len(self._depths) - symbols.numel()))
         for depth in sorted(levels):
-            columns, size = [], made.numel()
             for operation, batch in levels[depth].items():
-                columns.append(_make(operation, [arguments for _, arguments in batch], made, place))
-                place[[node for node, _ in batch]] = size + np.arange(len(batch))
-                size += len(batch)
-            made = casadi.vertcat(made, *columns)
-        return [made.nz[place[list(nodes)].tolist()] for nodes in outputs]
+                made.nz[list(batch)] = _make(operation, list(batch.values()), made)
+        return [made.nz[list(nodes)] for nodes in outputs]
 
 
-def _make(operation: str, batch: list[list[Any]], made: Any, place: np.ndarray) -> Any:
-    """One operation on many lists of arguments."""
+def _make(operation: str, batch: list[tuple[Any, ...]], made: Any) -> Any:
+    """One operation on many tuples of arguments."""
     if operation == "constant":
         return casadi.SX(casadi.DM([value for (value,) in batch]))
     if operation != "sum":
-        return _FUNCTIONS[operation](*(made.nz[column] for column in place[np.array(batch)].T.tolist()))
-    terms = place[[node for arguments in batch for node in arguments]].tolist()
-    ends = np.cumsum([0, *map(len, batch)]).tolist()
+        return _FUNCTIONS[operation](*(made.nz[list(column)] for column in zip(*batch, strict=True)))
+    terms = list(chain.from_iterable(batch))
+    ends = list(accumulate(map(len, batch), initial=0))
     pattern = casadi.Sparsity(len(terms), len(batch), ends, list(range(len(terms))))
     return casadi.densify(casadi.sum1(casadi.SX(pattern, made.nz[terms])).T)

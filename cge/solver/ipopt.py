@@ -5,12 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from cge.base_year import Array
-from cge.solver.square import TOLERANCE, Square
+from cge.solver.square import TOLERANCE, Square, Trial
 
 _OPTIONS = {
     "print_level": 0,
     "sb": "yes",
-    "max_iter": 50,
     "tol": TOLERANCE / 10,
     "constr_viol_tol": TOLERANCE / 10,
     "nlp_scaling_method": "none",
@@ -56,13 +55,15 @@ class _Problem:
         return True
 
 
-def solve_with_ipopt(square: Square, start: Array) -> tuple[Array, int]:
+def solve_with_ipopt(square: Square, start: Trial, most_iterations: int) -> tuple[Trial, int]:
     """Ipopt's last point and its iterations. Whether that is a solution is judged by the residuals, not by Ipopt."""
     import cyipopt  # slow to load, and most runs never need it
 
-    problem, size = _Problem(square, start), len(square.free)
+    if start.error == np.inf:
+        return start, 0
+    problem, size = _Problem(square, start.point), len(square.free)
     solver = cyipopt.Problem(n=size, m=size, problem_obj=problem, cl=np.zeros(size), cu=np.zeros(size))
-    for name, value in _OPTIONS.items():
+    for name, value in (_OPTIONS | {"max_iter": most_iterations}).items():
         solver.add_option(name, value)
-    unknowns, _ = solver.solve(start[square.free])
-    return problem.at(unknowns), problem.iterations
+    unknowns, _ = solver.solve(start.point[square.free])
+    return square.attempt(problem.at(unknowns)), problem.iterations

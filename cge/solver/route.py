@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from cge.base_year import Array
 from cge.errors import SolveError
+from cge.solver.factors import Factors, factorise
 from cge.solver.ipopt import solve_with_ipopt
-from cge.solver.newton import Newton, factorise
-from cge.solver.square import TOLERANCE, Square
+from cge.solver.newton import Newton
+from cge.solver.square import Square
 
 Method = Literal["auto", "ipopt"]
 
+IPOPT_ITERATIONS = 50
+STEP_ITERATIONS = 20  # a step that needs more is better halved
 SMALLEST_STEP = 1 / 128
 
 
@@ -32,53 +35,43 @@ class Solved:
 class Solver:
     """`auto` tries Newton steps, then Ipopt, then Ipopt in smaller steps of the shock. `ipopt` skips the first."""
 
-    def __init__(self, square: Square, method: Method, factors: Any = None) -> None:
+    def __init__(self, square: Square, method: Method, factors: Factors | None = None) -> None:
         self.square = square
         self._newton = Newton(square, factors) if method == "auto" else None
 
     def solve(self, target: Array, known: Array, guesses: Sequence[Array], place: str) -> Solved:
         """Solve for the data and held variables of `target`. `known` solves other data, such as last year's."""
-        starts = [self._with_unknowns(target, guess) for guess in (*guesses, known)]
-        errors = [self.square.error(start) for start in starts]
-        start, spent = starts[int(np.argmin(errors))], 0
-        if min(errors) <= TOLERANCE:
-            return Solved(start, "none", 0, min(errors))
+        starts = (self.square.with_unknowns(target, guess) for guess in guesses or [known])
+        start, spent = min(starts, key=lambda trial: trial.error), 0
+        if start.solves:
+            return Solved(start.point, "none", 0, start.error)
         if self._newton:
-            point, spent = self._newton.solve(start)
-            if point is not None:
-                return Solved(point, "newton", spent, self.square.error(point))
-        if np.isfinite(min(errors)):
-            point, iterations = solve_with_ipopt(self.square, start)
-            spent += iterations
-            if (error := self.square.error(point)) <= TOLERANCE:
-                return Solved(point, "ipopt", spent, error)
-        return self._in_steps(target, known, spent, place)
-
-    def _with_unknowns(self, target: Array, guess: Array) -> Array:
-        point = target.copy()
-        point[self.square.free] = guess[self.square.free]
-        return point
+            reached, spent = self._newton.solve(start)
+            if reached.solves:
+                return Solved(reached.point, "newton", spent, reached.error)
+        reached, iterations = solve_with_ipopt(self.square, start, IPOPT_ITERATIONS)
+        if reached.solves:
+            return Solved(reached.point, "ipopt", spent + iterations, reached.error)
+        return self._in_steps(target, known, spent + iterations, place)
 
     def _in_steps(self, target: Array, known: Array, spent: int, place: str) -> Solved:
         done, step, reached = 0.0, 0.5, known
         while step >= SMALLEST_STEP:
             share = min(1.0, done + step)
-            point = self._with_unknowns((1 - share) * known + share * target, reached)
-            if np.isfinite(self.square.error(point)):
-                point, iterations = solve_with_ipopt(self.square, point)
-                spent += iterations
-            error = self.square.error(point)
-            if error <= TOLERANCE and share == 1:
-                return Solved(point, "ipopt in steps", spent, error)
-            if error <= TOLERANCE:
-                done, reached, step = share, point, step * 1.5
+            start = self.square.with_unknowns((1 - share) * known + share * target, reached)
+            trial, iterations = solve_with_ipopt(self.square, start, STEP_ITERATIONS)
+            spent += iterations
+            if trial.solves and share == 1:
+                return Solved(trial.point, "ipopt in steps", spent, trial.error)
+            if trial.solves:
+                done, reached, step = share, trial.point, step * 1.5
             else:
                 step = (share - done) / 2
-        raise SolveError(f"{place}: no equilibrium was found. {self._diagnosis(point, reached, known, done)}")
+        raise SolveError(f"{place}: no equilibrium was found. {self._diagnosis(trial.residuals, reached, known, done)}")
 
-    def _diagnosis(self, failed: Array, reached: Array, known: Array, done: float) -> str:
+    def _diagnosis(self, residuals: Array, reached: Array, known: Array, done: float) -> str:
         """The worst equations of the last attempt, and what was running away when solutions ran out."""
-        system, residuals = self.square.evaluate.system, self.square.residuals(failed)
+        system = self.square.evaluate.system
         worst = np.argsort(-np.nan_to_num(np.abs(residuals), nan=np.inf, posinf=np.inf), kind="stable")[:5]
         width = max(len(system.equations[i]) for i in worst)
         lines = ["The worst equations, with their relative errors:"]
@@ -94,7 +87,7 @@ class Solver:
                 f"{done:.0%} of the year's change could be solved. That multiplied {moved}, and left investment at "
                 f"{investment:.0%} of the base year's."
             )
-        if factorise(self.square, known) is None:
+        if factorise(self.square.jacobian(known)) is None:
             lines.append(
                 "The equations leave some prices open. Raise the elasticities that are 0, or change the closure."
             )

@@ -14,6 +14,16 @@ from cge.solver.system import Evaluator
 TOLERANCE = 1e-10
 
 
+class Trial:
+    """A point and its residuals. `error` is the largest and `size` their sum of squares; NaN makes both infinite."""
+
+    def __init__(self, point: Array, residuals: Array) -> None:
+        self.point, self.residuals = point, residuals
+        largest = float(np.abs(residuals).max())
+        self.error, self.size = (largest, float(residuals @ residuals)) if largest < 1e100 else (np.inf, np.inf)
+        self.solves = self.error <= TOLERANCE
+
+
 class Square:
     """Residuals and their Jacobian in the variables that are not `held`."""
 
@@ -40,7 +50,12 @@ class Square:
         shape = (len(self.row_starts) - 1, len(self.free))
         return csr_array((self.slopes(point), self.columns.copy(), self.row_starts.copy()), shape=shape)
 
-    def error(self, point: Array) -> float:
-        """The largest residual, which is infinite where any is not a number."""
-        largest = float(np.abs(self.residuals(point)).max())
-        return largest if np.isfinite(largest) else np.inf
+    def attempt(self, point: Array) -> Trial:
+        """A point with its residuals."""
+        return Trial(point, self.residuals(point))
+
+    def with_unknowns(self, target: Array, guess: Array) -> Trial:
+        """The data and held variables of `target`, tried with the unknowns of `guess`."""
+        point = target.copy()
+        point[self.free] = guess[self.free]
+        return self.attempt(point)

@@ -67,10 +67,7 @@ class System:
 
         point, coefficients = casadi.SX.sym("point", size), casadi.SX.sym("coefficients", len(leaves) - size)
         residual, values, sam = graph.to_casadi(casadi.vertcat(point, coefficients), [residuals, shown, payments])
-        # Differentiating the whole system at once is slower by far, because of the dense input-output block.
-        unknowns = point[: self.variables]
-        gradients = casadi.horzcat(*(casadi.jacobian(row, unknowns).T for row in casadi.vertsplit(residual)))
-        self.row_starts, self.columns = (np.array(index) for index in gradients.sparsity().get_ccs())
+        self.row_starts, self.columns, gradients = _differentiate(residual, point[: self.variables])
         outputs = {"residuals": residual, "jacobian": gradients, "report": values, "cells": sam}
         self.functions = {name: casadi.Function(name, [point, coefficients], [out]) for name, out in outputs.items()}
 
@@ -109,6 +106,18 @@ def _residuals(m: Model, graph: Graph) -> tuple[list[str], list[int]]:
             else:
                 residuals.append(graph.apply("sub", graph.walk(left), graph.walk(right)))
     return names, residuals
+
+
+def _differentiate(residuals: Any, variables: Any) -> tuple[np.ndarray, np.ndarray, Any]:
+    """The Jacobian in compressed rows: where each row starts, the column of each non-zero, and the non-zeros.
+
+    Each row is differentiated alone, and only by its own variables. Otherwise the time grows with the square of the
+    model's size, or faster where the input-output block is dense.
+    """
+    starts, columns = casadi.jacobian_sparsity(residuals, variables).get_crs()
+    rows = zip(casadi.vertsplit(residuals), casadi.vertsplit(variables.nz[columns], starts), strict=True)
+    slopes = casadi.vertcat(*(casadi.gradient(row, own) for row, own in rows))
+    return np.array(starts), np.array(columns), casadi.densify(slopes)
 
 
 class Evaluator:
