@@ -54,8 +54,8 @@ class CalibratedEconomy:
         errors = np.nan_to_num(np.abs(self.evaluate("residuals", self.base_point)), nan=np.inf)
         if errors.max() > TOLERANCE:
             raise ModelError(
-                f"{sam.source}: the model does not reproduce the SAM; {self.system.equations[errors.argmax()]} is off by "
-                f"{errors.max():.1e}. Balance the SAM first, and check that account's cells and role."
+                f"{sam.source}: the model does not reproduce the SAM; {self.system.equations[errors.argmax()]} is off "
+                f"by {errors.max():.1e}. Balance the SAM first, and check that account's cells and role."
             )
 
     @property

@@ -101,7 +101,9 @@ class Graph:
         elif term.is_constant():
             operation = "number"
         else:
-            operation = next(name for kind, name in _OPERATIONS if isinstance(term, kind))
+            operation = next((name for kind, name in _OPERATIONS if isinstance(term, kind)), "")
+        if not operation:
+            raise TypeError(f"{term} cannot be compiled: it is neither arithmetic nor a symbol of the model's inputs.")
         self._operations[type(term)] = operation
         return operation
 
