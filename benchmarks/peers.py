@@ -9,6 +9,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -115,7 +116,7 @@ def set_up(kind: str, suppliers: int | None) -> tuple[list[str], float]:
     for sectors in (SMALL, MEDIUM, LARGE):
         sam, roles = made_up_sam(sectors, suppliers)
         cells.append(np.count_nonzero(sam.values))
-        times.append(best_time(lambda sam=sam, roles=roles: from_cold(sam, roles), 3)[0])
+        times.append(best_time(partial(from_cold, sam, roles), 3)[0])
         lines.append(
             f"| {kind} | {len(sam.accounts)} | {cells[-1]:,} | {times[-1]:.2f} | {times[-1] / cells[-1] * 1e6:.0f} |"
         )

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import cache, partial
+
 import numpy as np
 
 from sam_data.ledger import Ledger
@@ -62,23 +65,24 @@ def _sort_by_base(book: Ledger) -> None:
     producers = book.of_kind("activity", "commodity")
     direct_payers = producers if book.cells(taxes, institutions) else producers + institutions
     paid_straight = book.cells([book.only("government")], direct_payers)
+    account_for = cache(partial(_tax_account, book))  # a search for each cell would be slow in a large SAM
     for collector, payer in book.cells(taxes, producers + institutions + book.of_kind("factor")) + paid_straight:
-        home = _home_of(book, collector, payer)
+        home = _home_of(book, collector, payer, account_for)
         if home != collector:
             book.values[home, payer] += book.take(collector, payer)
             book.log(f"Read as {book.roles[home].detail} tax, in '{book.names[home]}'", collector, payer)
 
 
-def _home_of(book: Ledger, collector: int, payer: int) -> int:
+def _home_of(book: Ledger, collector: int, payer: int, account_for: Callable[[str], int]) -> int:
     """The account for a payment: the collector's own tax if the payer has its base, or else the payer's usual one."""
     role, possible = book.roles[collector], _PAID_BY[book.roles[payer].kind]
     if role.kind != "tax" or role.detail not in possible:
-        return _tax_account(book, possible[0])
+        return account_for(possible[0])
     if role.detail in ("factor-use", "value-added"):
         taxed = [f for f in book.of_kind("factor") if role.detail == "value-added" or book.names[f] == role.of]
         if not (book.values[taxed, payer] > 0).any():
-            return _tax_account(book, possible[0])
-    return book.account(book.names[collector], role) if role.detail == "factor-use" else _tax_account(book, role.detail)
+            return account_for(possible[0])
+    return book.account(book.names[collector], role) if role.detail == "factor-use" else account_for(role.detail)
 
 
 def _turn_confiscations(book: Ledger) -> None:
