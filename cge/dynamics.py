@@ -165,6 +165,9 @@ def solve_baseline(
     workforce = paths.get("workforce", population)
     scale = paths.get("real_gdp", workforce * paths.get("productivity", 1.0))
 
+    if "investment" in paths and "real_gdp" in paths:
+        _check_room_for_consumption(economy, paths["investment"][:, 0] / scale[:, 0], years)
+
     references = np.tile(economy.base_point, (len(years), 1))
     reported = np.tile(economy.evaluate("report", economy.base_point), (len(years), 1))
     held = close(_baseline_closure(economy, paths), economy, references, reported, "economy.closure")
@@ -183,6 +186,16 @@ def solve_baseline(
 
     capital = Accumulation(base, system, economy.settings.capital, float(scale[min(1, len(years) - 1), 0]) - 1)
     return Chain(economy, "baseline", years, held, references, targets, capital, method).finish()
+
+
+def _check_room_for_consumption(economy: CalibratedEconomy, relative_to_gdp: Array, years: range) -> None:
+    invested, public = (economy.inputs.levels[f"{name}_share"].values[0] for name in ("investment", "government"))
+    if (full := invested * relative_to_gdp + public >= 1).any():
+        raise ModelError(
+            f"baseline.investment: by {years[full.argmax()]} it takes {invested * relative_to_gdp[full][0]:.0%} of "
+            "absorption, which with government's share leaves no room for consumption. Lower its growth, or raise the "
+            "box_cox of its forecast."
+        )
 
 
 def _checked_paths(growth: Growth, years: range) -> dict[str, Array]:

@@ -10,10 +10,10 @@ from pydantic import BaseModel
 
 import forecasts
 import sam_data
-from sam_data.estimate import NOTE as ESTIMATED
-from cgepi.study.study import Study
 from cgepi.prepared import Prepared
+from cgepi.study.study import Study
 from cgepi.study.trends import SERIES
+from sam_data.estimate import NOTE as ESTIMATED
 
 Row = tuple[str, Any, str, str]
 
@@ -89,11 +89,21 @@ def _health(prepared: Prepared) -> Iterator[Row]:
     yield from _rows(prepared, "health", study.health, ("commodities", "labour", "currencies"))
     care, fit = study.health.care, prepared.given.health.care.fit
     if fit:
-        target = f"real health provision in '{fit.scenario}' grows {fit.multiple:g}-fold"
+        target = f"real health provision grows {fit.multiple:g}-fold by {fit.year}, with no programmes"
         yield "health.care.unit_cost", f"{care.unit_cost:,.0f} ({care.currency} currency) a case-year", "fitted", target
-    yield from _rows(prepared, "health.care", care, ("split",) if fit else ("unit_cost", "currency", "price_year", "split"))
+    yield from _rows(
+        prepared, "health.care", care, ("split",) if fit else ("unit_cost", "currency", "price_year", "split")
+    )
     for name, programme in study.programmes.items():
-        given = programme.model_fields_set - {"kind", "title", "efficacy", "unit_cost", "currency", "price_year", "split"}
+        given = programme.model_fields_set - {
+            "kind",
+            "title",
+            "efficacy",
+            "unit_cost",
+            "currency",
+            "price_year",
+            "split",
+        }
         yield from _rows(prepared, f"programmes.{name}", programme, tuple(sorted(given)))
         for row in programme.provenance():
             key = f"programmes.{name}.{row.name}"

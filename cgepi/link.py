@@ -50,7 +50,7 @@ def shares(weights: Mapping[str, float]) -> dict[str, float]:
 
 
 class Link:
-    """Steps an engine and a scenario's chain together. `outlays` replaces a programme's cost with a fixed yearly sum."""
+    """Steps an engine and a scenario's chain together. `outlays` fixes a programme's yearly cost."""
 
     def __init__(
         self, prepared: Prepared, engine: epi.Engine, baseline: Path, scenario: Scenario,

@@ -26,7 +26,7 @@ def quiet(message: str) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """`given` is the study as it was written. `study` has its tables folded in, and each scenario's epidemic settled."""
+    """`given` is the study as written. `study` has its tables folded in, and each scenario's epidemic settled."""
 
     given: Study
     study: Study
@@ -40,7 +40,7 @@ class Prepared:
     @property
     def engine_name(self) -> str | None:
         """The engine in use."""
-        return self.engine and getattr(self.engine, "name", type(self.engine).__name__)
+        return None if self.engine is None else getattr(self.engine, "name", type(self.engine).__name__)
 
     def in_sam_units(self, amount: float, currency: str, price_year: int | None, place: str) -> float:
         """Money of some currency and year, in the SAM's unit at base-year prices."""
@@ -53,8 +53,8 @@ class Prepared:
         rate = study.health.currencies.get(currency, {study.years[0]: 1.0} if currency == "local" else None)
         if rate is None or (isinstance(rate, dict) and not min(rate) <= year <= max(rate)):
             raise InputError(
-                f"{place}: there is no rate for {currency} of {year}. Under health.currencies.{currency}, give what one "
-                "unit of that year is worth in local currency at base-year prices."
+                f"{place}: there is no rate for {currency} of {year}. Under health.currencies.{currency}, give what "
+                "one unit of that year is worth in local currency at base-year prices."
             )
         if isinstance(rate, dict):
             rate = float(np.interp(year, sorted(rate), [rate[key] for key in sorted(rate)]))

@@ -72,7 +72,9 @@ class Results:
         else:
             index = pd.MultiIndex.from_product([self.years, items], names=["year", "item"])
         table = pd.DataFrame(values.reshape(len(index), -1), index, pd.Index(self.scenarios, name="scenario"))
-        return table if relative_to is None else table.div(table[choose(relative_to, self.scenarios, "scenario")], axis=0)
+        return (
+            table if relative_to is None else table.div(table[choose(relative_to, self.scenarios, "scenario")], axis=0)
+        )
 
     def _rows(self) -> Iterator[tuple[str, int, str, str, float]]:
         for scenario, variables in self._series.items():
@@ -99,13 +101,17 @@ class Results:
 
     def _terms(self, comparator: str | None, scenarios: Sequence[str] | None, discount: float | None) -> Valuation:
         if self.manifest["valuation"] is None:
-            raise InputError("These results have no epidemic scenario to compare with. Set analysis.comparator and rerun.")
+            raise InputError(
+                "These results have no epidemic scenario to compare with. Set analysis.comparator and rerun."
+            )
         terms = Valuation(**self.manifest["valuation"])
         if discount is not None and not 0 <= discount <= 0.5:
             raise InputError(f"A discount rate of {discount} is not between 0 and 0.5. Give a fraction, such as 0.03.")
         names = [comparator or terms.comparator, *(terms.options if scenarios is None else scenarios)]
         options = tuple(dict.fromkeys(choose(name, self.scenarios, "scenario") for name in names))
-        return replace(terms, comparator=options[0], options=options, discount=terms.discount if discount is None else discount)
+        return replace(
+            terms, comparator=options[0], options=options, discount=terms.discount if discount is None else discount
+        )
 
     def to_excel(self, path: str | PathLike[str]) -> None:
         """Write the workbook."""
@@ -114,7 +120,7 @@ class Results:
         save_workbook(self, Path(path))
 
     def save(self, folder: str | PathLike[str], *, only: Collection[str] | None = None) -> None:
-        """Write `results.csv` and `manifest.json`, and the `xlsx`, `figures` and `report` unless `only` leaves them out."""
+        """Write `results.csv` and `manifest.json`, and all or `only` some of `xlsx`, `figures` and `report`."""
         from cgepi.reports.outputs import save_run
 
         save_run(self, Path(folder), only)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import platform
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict
 from functools import cache
 from importlib import metadata
@@ -19,9 +20,11 @@ from cgepi.analysis.breakdown import breakdown
 from cgepi.analysis.value import Valuation
 from cgepi.assumptions import assumptions_table, notices
 from cgepi.boundary import user_errors
+from cgepi.care import fitted_care_cost, with_care_cost
 from cgepi.prepared import Prepared, Progress, prepare, quiet
 from cgepi.results import Results
 from cgepi.simulation import Run, Simulation
+from cgepi.study.epidemic_data import fit_table
 from cgepi.study.study import Study
 from cgepi.study.trends import forecast_tables
 
@@ -50,8 +53,13 @@ def start_simulation(study: Study, engine: str | epi.Engine | None = None, progr
     simulation = Simulation(prepare(study, engine, progress))
     progress("Compiling the model and solving the baseline")
     simulation.baseline()
-    simulation.fit_care()
-    return simulation
+    prepared, target = simulation.prepared, study.health.care.fit
+    if target is None or prepared.engine is None:
+        return simulation
+    progress("Fitting the cost of palliative care")
+    longer = prepared.given.changed({"years": (study.years[0], target.year)})
+    fitting = simulation if target.year in study.span else Simulation(prepare(longer, prepared.engine))
+    return simulation.under(with_care_cost(prepared, fitted_care_cost(fitting, target)))
 
 
 def valuation(simulation: Simulation) -> Valuation | None:
@@ -63,11 +71,15 @@ def valuation(simulation: Simulation) -> Valuation | None:
         return None
     options = [name for name, scenario in study.scenarios.items() if scenario.programmes and name != comparator]
     unit_size = study.sam.unit_size or 1.0
-    threshold = study.analysis.threshold or simulation.baseline().economy.base.gdp * unit_size / prepared.trends.people / 2
+    threshold = (
+        study.analysis.threshold or simulation.baseline().economy.base.gdp * unit_size / prepared.trends.people / 2
+    )
     return Valuation(comparator, (comparator, *options), study.analysis.discount, threshold, unit_size)
 
 
-def collect(simulation: Simulation, runs: Mapping[str, Run], tables: Mapping[str, pd.DataFrame] | None = None) -> Results:
+def collect(
+    simulation: Simulation, runs: Mapping[str, Run], tables: Mapping[str, pd.DataFrame] | None = None
+) -> Results:
     """The runs as results, with the record of how they were made."""
     prepared, study, terms = simulation.prepared, simulation.prepared.study, valuation(simulation)
     estimated = {"sam_is_estimated": total(np.ones(len(study.span)))} if prepared.data.bundled else {}
@@ -80,8 +92,7 @@ def collect(simulation: Simulation, runs: Mapping[str, Run], tables: Mapping[str
     tables = {**(tables or {}), "assumptions": assumptions_table(prepared), "solver": solver}
     tables |= forecast_tables(prepared.trends)
     if prepared.fit:
-        fitted = pd.DataFrame({"observed": prepared.fit.observed, "modelled": prepared.fit.modelled})
-        tables["prevalence_fit"] = fitted.rename_axis("year").reset_index()
+        tables["prevalence_fit"] = fit_table(prepared.fit)
     manifest = {
         "title": study.title,
         "notices": notices(study),
@@ -105,7 +116,8 @@ def versions() -> dict[str, str]:
     """The versions of what the results depend on."""
     found = {"python": platform.python_version()}
     for package in ("cgepi", "pyomo", "casadi", "cyipopt-wheels", "cyipopt", "numpy", "scipy", "pandas", "statsmodels"):
-        found |= {package: installed.version for installed in metadata.distributions(name=package)}
+        with suppress(metadata.PackageNotFoundError):  # only one of the two cyipopts is there
+            found[package] = metadata.version(package)
     return found
 
 
@@ -125,11 +137,26 @@ def _solver_statistics(simulation: Simulation, runs: Mapping[str, Run], solves: 
 
 def _notes(prepared: Prepared, runs: Mapping[str, Run]) -> list[str]:
     notes = [*(note for run in runs.values() for note in run.path.economy.notes), *prepared.notes]
+    study = prepared.study
+    in_use = {name for scenario in study.scenarios.values() for name in scenario.programmes}
+    if late := sorted(name for name in in_use if study.programmes[name].start > study.years[1]):
+        notes.append(f"These programmes start after the last year, and so do nothing: {', '.join(late)}.")
     if prepared.fit and prepared.fit.unused:
         years = ", ".join(map(str, prepared.fit.unused))
-        notes.append(f"Prevalence from before the base year is not fitted, except to interpolate that year's: {years}.")
+        notes.append(f"Prevalence from before the base year informs only the starting level and trend: {years}.")
+    if prepared.fit and len(prepared.fit.assumed):
+        notes.append(
+            "The table of prevalence is short, so the fit assumes that its trend fades out after its last year."
+        )
     for name, run in runs.items():
+        if run.linked and (surplus := run.path.economy.inputs.sets["fixed_wage"]):
+            factors = ", ".join(map(str, surplus))
+            notes.append(
+                f"Deaths do not limit {factors}, which the closure leaves unemployed. Use a wage floor for that."
+            )
         households, met = run.series["subsistence_met"]
         if short := [household for household, column in zip(households, met.T, strict=True) if column.min() < 1]:
-            notes.append(f"In '{name}', these cannot afford their subsistence basket in some years: {', '.join(short)}.")
+            notes.append(
+                f"In '{name}', these cannot afford their subsistence basket in some years: {', '.join(short)}."
+            )
     return [note for note in dict.fromkeys(notes) if note not in notices(prepared.study)]

@@ -3,16 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-
-import numpy as np
-from scipy.optimize import brentq
 
 import cge
 from cge.dynamics import Impact, calibrated_part, start_scenario
 from cge.national_accounts import Series
-from cgepi.errors import InputError
 from cgepi.health_accounts import health_accounts
 from cgepi.link import Link, LinkedYear
 from cgepi.prepared import Prepared
@@ -41,6 +37,12 @@ class Simulation:
     def __init__(self, prepared: Prepared) -> None:
         self.prepared = prepared
         self._baselines: dict[str, cge.Path] = {}
+
+    def under(self, prepared: Prepared) -> Simulation:
+        """The same economy and baseline, with other costs or another engine."""
+        other = Simulation(prepared)
+        other._baselines = self._baselines
+        return other
 
     def baseline(self, closure: cge.Closure | None = None) -> cge.Path:
         """The HIV-free path. A closure with other factor markets gets a calibration and a path of its own."""
@@ -82,40 +84,3 @@ class Simulation:
         for impact in impacts:
             chain.advance(impact)
         return chain.finish()
-
-    def fit_care(self) -> None:
-        """If the study asks for it, find the cost of a case at which real health provision reaches its target."""
-        study, people = self.prepared.study, self.prepared.trends.people
-        care, start = study.health.care, self.prepared
-        if care.fit is None or start.engine is None or people is None:
-            return
-        name, multiple = care.fit.scenario, care.fit.multiple
-        if not (study.scenarios[name].epidemic and study.scenarios[name].care and study.health.commodities):
-            raise InputError(
-                f"health.care.fit: '{name}' buys no care. Name a scenario that does, and health.commodities."
-            )
-
-        def shortfall(cost: float) -> float:
-            fitted = care.model_copy(update={"unit_cost": cost, "fit": None})
-            health = study.health.model_copy(update={"care": fitted})
-            self.prepared = replace(start, study=study.model_copy(update={"health": health}))
-            provision = self.run(name).series["health_provision_real"][1][:, 0]
-            return float(multiple - provision[-1] / provision[0])
-
-        if (gap := shortfall(0.0)) < 0:
-            raise InputError(
-                f"health.care.fit: with no palliative care at all, health provision already grows {multiple - gap:.2f}-fold. "
-                "Raise the multiple, or set health.care.unit_cost instead."
-            )
-        income_per_head = (
-            self.baseline().economy.base.gdp
-            / people
-            / start.in_sam_units(1, care.currency, care.price_year, "health.care")
-        )
-        for high in income_per_head * 2.0 ** np.arange(-4, 8):
-            if shortfall(high) <= 0:
-                shortfall(brentq(shortfall, 0.0, high, rtol=1e-9))
-                return
-        raise InputError(
-            "health.care.fit: there are too few cases for any cost to reach that multiple. Set unit_cost instead."
-        )

@@ -69,7 +69,10 @@ def load_results(folder: str | PathLike[str]) -> Results:
         del manifest["files"]
         years = range(layout["years"][0], layout["years"][1] + 1)
         series: dict[str, dict[str, Series]] = {
-            scenario: {name: (tuple(items), np.full((len(years), len(items)), np.nan)) for name, items in layout["variables"].items()}
+            scenario: {
+                name: (tuple(items), np.full((len(years), len(items)), np.nan))
+                for name, items in layout["variables"].items()
+            }
             for scenario in layout["scenarios"]
         }
         tables = {name: pd.DataFrame(table["rows"], columns=table["columns"]) for name, table in details.items()}
@@ -92,6 +95,8 @@ def _fill(series: Mapping[str, Mapping[str, Series]], years: range, path: Path) 
     except OSError as error:
         raise InputError(f"{path} cannot be read ({error.strerror}). Keep it beside {MANIFEST}.") from None
     except (KeyError, ValueError, csv.Error):
-        raise InputError(f"{path}, line {line + 1}: this is not as cgepi wrote it. Restore the file, or rerun.") from None
+        raise InputError(
+            f"{path}, line {line + 1}: this is not as cgepi wrote it. Restore the file, or rerun."
+        ) from None
     if any(np.isnan(values).any() for variables in series.values() for _, values in variables.values()):
         raise InputError(f"{path}: some rows are missing. Restore the file, or run the study again.")

@@ -70,13 +70,16 @@ def gdp_terms(accounts: Accounts) -> tuple[NDArray[np.int8], NDArray[np.int8]]:
     """The sign with which each cell counts in GDP at factor cost, and in net taxes on production and products.
 
     Factor cost is what factors earn at home, with any surplus that activities pay straight to its owners. The taxes are
-    what producers pay to tax accounts or to government, less the subsidies that tax accounts pay them.
+    what producers pay to tax accounts or to government, less the subsidies that they receive. Government
+    paying an activity that sells through commodities is a subsidy.
     """
     kind = accounts.of_kind
     producers = kind("activity", "commodity", "margin")
-    income = np.outer(kind("factor"), producers | kind("government", "household"))
+    income = np.outer(kind("factor"), producers | kind("government", "household", "enterprise"))
     income |= np.outer(kind("household", "enterprise", "savings"), kind("activity"))
     taxes, subsidies = np.outer(kind("tax", "government"), producers), np.outer(producers, kind("tax"))
+    makes = (accounts.sam.values[:, kind("commodity")] != 0).any(axis=1)
+    subsidies |= np.outer(kind("activity") & makes, kind("government"))
     return income.astype(np.int8), taxes.astype(np.int8) - subsidies.astype(np.int8)
 
 

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from sam_data.entropy import InfeasibleError, closest
@@ -14,7 +16,7 @@ from sam_data.priors import Matrix, Priors, playing
 from sam_data.sam import Role, Sam
 
 #: A name, a coefficient for every cell of the SAM, and the total that they must give.
-Condition = tuple[str, Matrix, float]
+Condition = tuple[str, NDArray[Any], float]
 
 NOTE = "The detail of this SAM is model-estimated from priors under a published macro SAM. It is not official data."
 

@@ -11,3 +11,9 @@ def reference():
     if not folder:
         pytest.skip("CGEPI_REFERENCE is not set, so the outside SAMs and GAMS results are not available")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def root():
+    """The repository."""
+    return Path(__file__).parents[1]

@@ -10,11 +10,11 @@ import pandas as pd
 import epi
 from cgepi.boundary import user_errors
 from cgepi.errors import InputError
-from cgepi.reports.charts import forecast_charts
-from cgepi.study.epidemic_data import fitted_engine, read_prevalence
-from cgepi.study.loading import load_study
 from cgepi.prepared import with_engine
+from cgepi.reports.charts import forecast_charts
+from cgepi.study.epidemic_data import fit_table, fitted_engine, read_prevalence
 from cgepi.study.files import Files
+from cgepi.study.loading import load_study
 from cgepi.study.study import Study
 from cgepi.study.trends import forecast_tables, read_trends
 from cgepi.variables import VARIABLES
@@ -43,14 +43,25 @@ def epidemic_findings(study: Study) -> tuple[epi.Findings, epi.Fit | None]:
     mixes: Mapping[str, tuple[str, ...]] = {"no-programmes": ()} | {
         name: scenario.programmes for name, scenario in study.scenarios.items() if scenario.programmes
     }
-    runs = {name: epi.simulate(engine, *study.years, {key: study.programmes[key] for key in mix}) for name, mix in mixes.items()}
+    runs = {
+        name: epi.simulate(engine, *study.years, {key: study.programmes[key] for key in mix})
+        for name, mix in mixes.items()
+    }
     tables, charts = {"epidemic": pd.concat(runs, names=["scenario"]).reset_index()}, []
     for variable in ("hiv_prevalence", "people_with_hiv", "new_infections", "aids_deaths"):
         lines, rate = pd.DataFrame({name: run[variable] for name, run in runs.items()}), variable == "hiv_prevalence"
-        charts.append(Chart(variable.replace("_", "-"), VARIABLES[variable].title, "Year", "Persons" * (not rate), lines, percent=rate))
+        charts.append(
+            Chart(
+                variable.replace("_", "-"),
+                VARIABLES[variable].title,
+                "Year",
+                "Persons" * (not rate),
+                lines,
+                percent=rate,
+            )
+        )
     if fit:
-        fitted = pd.DataFrame({"observed": fit.observed, "modelled": fit.modelled})
-        tables["prevalence-fit"] = fitted.assign(error=fitted["modelled"] - fitted["observed"]).rename_axis("year").reset_index()
+        tables["prevalence-fit"] = fit_table(fit)
         tables["parameters"] = pd.DataFrame([vars(row) | {"value": str(row.value)} for row in fit.provenance()])
         charts.append(fit.chart())
     return epi.Findings(tables, charts), fit
@@ -81,7 +92,12 @@ def criticality_findings(path: str | None) -> epi.Findings:
 
     if path is None:
         return findings()
-    columns = [Column("country", "text"), Column("region", "text", required=False), Column("population"), Column("life_expectancy")]
+    columns = [
+        Column("country", "text"),
+        Column("region", "text", required=False),
+        Column("population"),
+        Column("life_expectancy"),
+    ]
     columns += [Column("hiv_prevalence_15_49_pct"), Column("art_coverage_pct")]
     columns += [Column("people_with_hiv", required=False), Column("case_growth_pct", required=False)]
     table = read_table(path, columns)

@@ -28,7 +28,9 @@ def art_net_benefit(simulation: Simulation, comparator: Run, grid: ArtBenefit, t
     before, rows = lifetime_totals(comparator.series, terms.discount), []
     for coverage, years in product(grid.coverage, grid.durations):
         trial = art.model_copy(update={**costing, "coverage": coverage, "end": art.start + years - 1})
-        series = simulation.run(f"ART for {coverage:.0%}, {years} years", scenario, others | {grid.programme: trial}).series
+        series = simulation.run(
+            f"ART for {coverage:.0%}, {years} years", scenario, others | {grid.programme: trial}
+        ).series
         names, spent = series["hiv_spending_real"]
         cost = float(present_value(spent[:, names.index(grid.programme)], terms.discount))
         gdp = lifetime_totals(series, terms.discount)["gdp"] - before["gdp"]

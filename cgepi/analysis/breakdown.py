@@ -57,6 +57,11 @@ def _impacts(run: Run) -> list[Impact]:
 def _mixed(option: list[Impact], comparator: list[Impact], switched: set[str] | frozenset[str]) -> list[Impact]:
     spending, labour, productivity = (option if key in switched else comparator for key in ("spending", *CHANNELS[:2]))
     return [
-        replace(bought, factor_supply=alive.factor_supply, population=alive.population, factor_productivity=well.factor_productivity)
+        replace(
+            bought,
+            factor_supply=alive.factor_supply,
+            population=alive.population,
+            factor_productivity=well.factor_productivity,
+        )
         for bought, alive, well in zip(spending, labour, productivity, strict=True)
     ]

@@ -32,8 +32,8 @@ BUDGETS = (0.01, 0.1, 0.5, 2.0)
 class Portfolio:
     """Coverage = saturation × tanh(spending / scale), where scale = saturation × unit cost × people in need.
 
-    So the first money buys coverage at the unit cost, and later money ever less. People in need are the yearly mean in a
-    run of that programme alone. The economy pays the whole of the spending in each year that a programme runs.
+    So the first money buys coverage at the unit cost, and later money ever less. People in need are the yearly mean in
+    a run of that programme alone. The economy pays all of the spending in each year that a programme runs.
     """
 
     def __init__(self, simulation: Simulation) -> None:
@@ -41,7 +41,9 @@ class Portfolio:
         in_use = dict.fromkeys(name for scenario in study.scenarios.values() for name in scenario.programmes)
         self.names = list(dict.fromkeys(study.optimise.programmes) or in_use or study.programmes)
         if terms is None or not self.names or not study.scenarios[terms.comparator].epidemic:
-            raise InputError("optimise: it needs [programmes], and a comparator with the epidemic. Add them to the study.")
+            raise InputError(
+                "optimise: it needs [programmes], and a comparator with the epidemic. Add them to the study."
+            )
         self._scenario = study.scenarios[terms.comparator].model_copy(update={"finance": study.optimise.finance})
         self._kept = {name: study.programmes[name] for name in self._scenario.programmes if name not in self.names}
         self._programmes = [study.programmes[name] for name in self.names]
@@ -60,9 +62,15 @@ class Portfolio:
 
     def _scale(self, i: int) -> float:
         name = self.names[i]
-        costs = [year.costs[name] for year in self._run(self.saturation * np.eye(len(self.names))[i]).linked if year.costs[name]]
+        costs = [
+            year.costs[name]
+            for year in self._run(self.saturation * np.eye(len(self.names))[i]).linked
+            if year.costs[name]
+        ]
         if not costs:
-            raise InputError(f"optimise: '{name}' costs nothing or reaches nobody in these years. Leave it out of optimise.programmes.")
+            raise InputError(
+                f"optimise: '{name}' costs nothing or reaches nobody. Leave it out of optimise.programmes."
+            )
         return float(np.mean(costs))
 
     def coverage(self, spending: Array) -> Array:
@@ -122,15 +130,24 @@ def optimise(study: Study, *, engine: str | epi.Engine | None = None, progress: 
     """The best mix at each of the study's budgets: a row for each budget and programme, with the whole mix's gains."""
     progress = progress or quiet
     portfolio = Portfolio(start_simulation(study, engine, progress))
-    budgets = sorted(set(study.optimise.budgets) or {float(f"{portfolio.scale.sum() * share:.2g}") for share in BUDGETS})
+    budgets = sorted(
+        set(study.optimise.budgets) or {float(f"{portfolio.scale.sum() * share:.2g}") for share in BUDGETS}
+    )
     found: list[Array] = []
     tables = []
     for budget in budgets:
         progress(f"Dividing a budget of {budget:g}")
         found.append(spending := portfolio.best(budget, study.optimise.objective, found[-1:]))
-        gains = {f"{name}_{'gained' if name in ('welfare', 'gdp') else 'averted'}": value for name, value in portfolio.gains(spending).items()}
+        gains = {
+            f"{name}_{'gained' if name in ('welfare', 'gdp') else 'averted'}": value
+            for name, value in portfolio.gains(spending).items()
+        }
         mix = {"programme": portfolio.names, "spending": spending, "coverage": portfolio.coverage(spending)}
-        tables.append(pd.DataFrame({"budget": budget, **mix, "unspent": max(0.0, round(1 - spending.sum() / budget, 12)) * budget, **gains}))
+        tables.append(
+            pd.DataFrame(
+                {"budget": budget, **mix, "unspent": max(0.0, round(1 - spending.sum() / budget, 12)) * budget, **gains}
+            )
+        )
     return pd.concat(tables, ignore_index=True)
 
 
@@ -139,7 +156,9 @@ def allocation_findings(study: Study, allocation: pd.DataFrame) -> epi.Findings:
     label, objective = f"Budget a year ({study.sam.unit}, {study.years[0]} prices)", study.optimise.objective
     gain = {"dalys": "dalys_averted", "infections": "infections_averted", "welfare": "welfare_gained"}[objective]
     title = {"dalys": "DALYs averted", "infections": "Infections averted", "welfare": "Welfare gained"}[objective]
-    by_budget = allocation.pivot(index="budget", columns="programme", values="coverage")[allocation["programme"].unique()]
+    by_budget = allocation.pivot(index="budget", columns="programme", values="coverage")[
+        allocation["programme"].unique()
+    ]
     by_budget = by_budget.rename(index=lambda budget: f"Budget of {budget:g}")
     charts = [
         Chart("coverage", "Coverage in the best mix", "", f"Coverage. {label}", by_budget, percent=True, bars=True),

@@ -18,7 +18,9 @@ MEASURES = {"labour": "Labour supply", "gdp": "Real GDP", "household_income": "H
 
 
 @user_errors()
-def compare_engines(study: Study, *, engines: Sequence[str] = epi.ENGINES, progress: Progress | None = None) -> pd.DataFrame:
+def compare_engines(
+    study: Study, *, engines: Sequence[str] = epi.ENGINES, progress: Progress | None = None
+) -> pd.DataFrame:
     """For each engine and epidemic scenario: the last year's changes from the baseline, its prevalence, and the fit."""
     progress, rows = progress or quiet, []
     for engine in engines:
@@ -48,5 +50,7 @@ def comparison_findings(study: Study, table: pd.DataFrame) -> epi.Findings:
         for scenario in table["scenario"].unique()
     }
     title = f"Labour supply, real GDP and disposable income in {study.years[1]}, by engine"
-    chart = Chart("engines", title, "", "Change from the HIV-free baseline", pd.DataFrame(bars).T, percent=True, bars=True)
+    chart = Chart(
+        "engines", title, "", "Change from the HIV-free baseline", pd.DataFrame(bars).T, percent=True, bars=True
+    )
     return epi.Findings({"engines": table}, [chart])

@@ -26,7 +26,9 @@ def _version(asked: bool) -> None:
 
 @app.callback()
 def about(
-    version: Annotated[bool, typer.Option("--version", help="Show the version.", callback=_version, is_eager=True)] = False,
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_version, is_eager=True)
+    ] = False,
 ) -> None:
     """What an HIV epidemic, and the programmes against it, do to a whole economy.
 
@@ -40,7 +42,9 @@ def run(
     out: Out = None,
     solver: Solver = None,
     engine: Engine = None,
-    only: Annotated[list[str] | None, typer.Option(help="csv, xlsx, figures or report. The CSV is always written.")] = None,
+    only: Annotated[
+        list[str] | None, typer.Option(help="csv, xlsx, figures or report. The CSV is always written.")
+    ] = None,
 ) -> None:
     """Run a study, and write its workbook, figures, report and CSV."""
     with progress() as step:
@@ -103,9 +107,17 @@ def ensemble(
     with progress() as step:
         loaded = open_study(study, engine=engine)
         folder = folder_for(out, loaded, "ensemble")
-        done = cgepi.run_ensemble(loaded, folder, draws=draws, seed=seed, workers=workers, scheduler=scheduler, progress=step)
+        done = cgepi.run_ensemble(
+            loaded, folder, draws=draws, seed=seed, workers=workers, scheduler=scheduler, progress=step
+        )
     failed = len(done.failures)
-    say([f"{draws - failed} of {draws} draws were solved, and {failed} failed" + " (see failures.csv)" * bool(failed) + "."])
+    say(
+        [
+            f"{draws - failed} of {draws} draws were solved, and {failed} failed"
+            + " (see failures.csv)" * bool(failed)
+            + "."
+        ]
+    )
     say([*(f"Note: {note}" for note in caveats(loaded)), f"The intervals and report.html are in {folder}"])
 
 
@@ -113,8 +125,12 @@ def ensemble(
 def optimise(
     study: StudyName = "botswana-treatment",
     out: Out = None,
-    objective: Annotated[str | None, typer.Option(help="dalys, infections or welfare.", show_default="the study's")] = None,
-    budget: Annotated[list[float] | None, typer.Option(help="A yearly budget in the SAM's unit. Repeat it for more.")] = None,
+    objective: Annotated[
+        str | None, typer.Option(help="dalys, infections or welfare.", show_default="the study's")
+    ] = None,
+    budget: Annotated[
+        list[float] | None, typer.Option(help="A yearly budget in the SAM's unit. Repeat it for more.")
+    ] = None,
     engine: Engine = None,
 ) -> None:
     """Find the best mix of programmes for each budget."""
@@ -128,10 +144,19 @@ def optimise(
         folder = folder_for(out, loaded, "optimise")
         allocation = cgepi.optimise(loaded, progress=step)
         save_findings(allocation_findings(loaded, allocation), folder, caveats(loaded))
-    spending = allocation.pivot(index="budget", columns="programme", values="spending")[allocation["programme"].unique()]
+    spending = allocation.pivot(index="budget", columns="programme", values="spending")[
+        allocation["programme"].unique()
+    ]
     spending["unspent"] = allocation.groupby("budget")["unspent"].first()
     note = f"A year, in {loaded.sam.unit} of {loaded.years[0]}."
-    show(Exhibit(f"The best spending for '{loaded.optimise.objective}'", note, spending.rename(index="{:g}".format), "hundredths"))
+    show(
+        Exhibit(
+            f"The best spending for '{loaded.optimise.objective}'",
+            note,
+            spending.rename(index="{:g}".format),
+            "hundredths",
+        )
+    )
     say([*(f"Note: {note}" for note in caveats(loaded)), f"The allocation and its figures are in {folder}"])
 
 

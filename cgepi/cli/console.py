@@ -36,7 +36,7 @@ def show(exhibit: Exhibit) -> None:
     """Print a table."""
     from cgepi.reports.exhibit import written
 
-    rows, table = exhibit.rows(), Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    rows, table = exhibit.rows(), Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for i, heading in enumerate(exhibit.headings):
         words = not rows or isinstance(rows[0][i][0], str)
         width = max([*(len(written(*row[i])) for row in rows), *map(len, heading.split()), 1])
@@ -45,3 +45,4 @@ def show(exhibit: Exhibit) -> None:
         table.add_row(*(Text(written(*cell)) for cell in row))
     say(["", f"{exhibit.title}. {exhibit.note}".strip()])
     Console(width=1000).print(table)  # a narrow terminal wraps the lines, and no digit is cut
+    say([""])

@@ -13,9 +13,13 @@ from cgepi.reports.publishing import check_writable
 
 StudyName = Annotated[
     str,
-    typer.Argument(metavar="STUDY", help="A study file, its folder, or botswana, botswana-treatment or botswana-observed."),
+    typer.Argument(
+        metavar="STUDY", help="A study file, its folder, or botswana, botswana-treatment or botswana-observed."
+    ),
 ]
-Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The folder to write in.", show_default="under ./results")]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="The folder to write in.", show_default="under ./results")
+]
 Solver = Annotated[str | None, typer.Option(help="auto or ipopt.", show_default="the study's")]
 Engine = Annotated[
     str | None,

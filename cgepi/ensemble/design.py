@@ -51,12 +51,14 @@ class Draw:
 
 
 def uncertain_settings(study: Study) -> dict[str, Distribution]:
-    """The study's distributions, or else a spread of 0.3 in logs on the main elasticities and every unit cost in use."""
+    """The study's distributions, or else a spread of 0.3 in logs on the main elasticities and the unit costs."""
     settings = study.uncertainty.inputs
     if settings is None:
         used = dict.fromkeys(name for scenario in study.scenarios.values() for name in scenario.programmes)
         keys = [f"economy.elasticities.{name}" for name in ("armington", "export", "value_added")]
-        keys += [f"programmes.{name}.unit_cost" for name in used] + ["health.care.unit_cost"] * bool(study.health.care.unit_cost)
+        keys += [f"programmes.{name}.unit_cost" for name in used] + ["health.care.unit_cost"] * bool(
+            study.health.care.unit_cost
+        )
         settings = dict.fromkeys(keys, Distribution(spread=0.3))
     for key, distribution in settings.items():
         _drawn(_present(study, key), distribution, 0.5, key)
@@ -93,7 +95,9 @@ def _drawn(present: Any, distribution: Distribution, uniform: float, key: str) -
     elif low <= present <= high:
         value = float(triang.ppf(uniform, (present - low) / (high - low), low, high - low))
     else:
-        raise InputError(f"{place}: the study's value {present:g} is the peak, so it must lie from low to high. Widen them.")
+        raise InputError(
+            f"{place}: the study's value {present:g} is the peak, so it must lie from low to high. Widen them."
+        )
     return value, value
 
 
@@ -110,7 +114,10 @@ class Design:
     def _sizes(self) -> dict[str, int]:
         """How many uniform numbers each source of uncertainty takes, the most influential first."""
         prepared, wanted = self.prepared, self.prepared.study.uncertainty
-        sizes = {"settings": len(self.settings), "epidemic": len(prepared.fit.values) if prepared.fit and wanted.epidemic else 0}
+        sizes = {
+            "settings": len(self.settings),
+            "epidemic": len(prepared.fit.values) if prepared.fit and wanted.epidemic else 0,
+        }
         forecasts = prepared.trends.forecasts if wanted.forecasts else {}
         return sizes | {name: forecasts[name].normals_needed for name in FORECAST if name in forecasts}
 
@@ -138,10 +145,10 @@ class Design:
             changes[key], value = _drawn(_present(prepared.study, key), distribution, float(uniform), key)
             drawn.append(value)
         prepared = replace(prepared, study=prepared.study.changed(changes))
-        if (normals := ndtri(uniforms.pop("epidemic"))).size and prepared.fit:
-            engine = prepared.fit.draw(normals)
+        if (normals := ndtri(uniforms.pop("epidemic"))).size and (fit := prepared.fit):
+            engine = fit.draw(normals)
             prepared = replace(prepared, engine=engine)
-            drawn += [getattr(engine.parameters, name) for name in prepared.fit.values]
+            drawn += [getattr(engine.parameters, name) for name in fit.values]
         years, paths = prepared.study.span, dict(prepared.trends.paths)
         for name, uniform in uniforms.items():
             path = prepared.trends.forecasts[name].index(years[0], ndtri(uniform)).to_numpy()[: len(years)]
@@ -169,14 +176,21 @@ class Design:
     def summarise(self, runs: Mapping[str, Run], inputs: Mapping[str, float]) -> Draw:
         """What is kept of a set of runs."""
         first, sectors = next(iter(runs.values())), self.prepared.study.uncertainty.sectors
-        kept = {name: items for name, (items, _) in first.series.items() if items and (sectors or not VARIABLES[name].sectoral)}
+        kept = {
+            name: items
+            for name, (items, _) in first.series.items()
+            if items and (sectors or not VARIABLES[name].sectoral)
+        }
         values = np.array([np.concatenate([run.series[name][1].ravel() for name in kept]) for run in runs.values()])
         outcomes = {
-            (name, "gdp_change"): run.path["real_gdp"][-1, 0] / run.baseline["real_gdp"][-1, 0] - 1 for name, run in runs.items()
+            (name, "gdp_change"): run.path["real_gdp"][-1, 0] / run.baseline["real_gdp"][-1, 0] - 1
+            for name, run in runs.items()
         }
         if self.terms:
             gained = gains({name: run.series for name, run in runs.items()}, self.terms)
-            outcomes |= {(name, measure): value for name in self.terms.options[1:] for measure, value in gained[name].items()}
+            outcomes |= {
+                (name, measure): value for name in self.terms.options[1:] for measure, value in gained[name].items()
+            }
         if self.prepared.study.uncertainty.sam_spread and "health_provision_real" in kept:
             inputs = {**inputs, "SAM: base-year health provision": first.series["health_provision_real"][1][0, 0]}
         return Draw(inputs, outcomes, kept, values)

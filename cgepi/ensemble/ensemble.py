@@ -28,7 +28,9 @@ class Ensemble:
         self._store, self._about = store, store.description
         self.draws: int = self._about["draws"]
         if missing := sum(not store.finished(number) for number in range(self.draws)):
-            raise InputError(f"{store.folder}: {missing} of {self.draws} draws are not finished. Run it again to resume.")
+            raise InputError(
+                f"{store.folder}: {missing} of {self.draws} draws are not finished. Run it again to resume."
+            )
         errors = {number: error for number in range(self.draws) if (error := store.error(number))}
         #: The draws that failed, each with its error.
         self.failures = pd.DataFrame(list(errors.items()), columns=["draw", "error"])
@@ -57,7 +59,9 @@ class Ensemble:
     @cached_property
     def _cells(self) -> pd.DataFrame:
         store = self._store
-        cells = [(year, name, item) for name, items in store.variables.items() for year in store.years for item in items]
+        cells = [
+            (year, name, item) for name, items in store.variables.items() for year in store.years for item in items
+        ]
         return pd.DataFrame(cells, columns=["year", "variable", "item"])
 
     def table(self, variable: str, *, year: int, item: str = "") -> pd.DataFrame:
@@ -125,7 +129,9 @@ class Ensemble:
     @property
     def drivers(self) -> pd.DataFrame:
         """The rank correlation of each input with each outcome, the strongest first. What does not vary is left out."""
-        inputs, outcomes = (t.loc[:, t.std() > 1e-9 * (1 + t.abs().mean())].rank() for t in (self.inputs, self.outcomes))
+        inputs, outcomes = (
+            t.loc[:, t.std() > 1e-9 * (1 + t.abs().mean())].rank() for t in (self.inputs, self.outcomes)
+        )
         rows = []
         for key in outcomes if inputs.size else ():
             correlations = inputs.corrwith(outcomes[key]).sort_values(key=abs, ascending=False, kind="stable")

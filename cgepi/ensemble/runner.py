@@ -58,7 +58,9 @@ def run_ensemble(
     progress("Summarising the draws")
     ensemble = Ensemble(store)
     if len(ensemble.failures) == draws:
-        raise SolveError(f"All {draws} draws failed. Narrow the distributions. The first:\n{ensemble.failures['error'][0]}")
+        raise SolveError(
+            f"All {draws} draws failed. Narrow the distributions. The first:\n{ensemble.failures['error'][0]}"
+        )
     save_ensemble(ensemble, names, store.description, folder)
     return ensemble
 

@@ -18,7 +18,7 @@ DESCRIPTION = "ensemble.json"
 
 
 class Store:
-    """A solved draw is `draws/N.npy`, laid out as the description says. A failed one is `draws/N.txt`, with its error."""
+    """A solved draw is `draws/N.npy`, laid out as the description says. A failed one's error is `draws/N.txt`."""
 
     def __init__(self, folder: Path, description: Mapping[str, Any]) -> None:
         self.folder, self.description = folder, description
@@ -37,7 +37,13 @@ class Store:
         if not any((self.folder / "draws").glob("[0-9]*")):
             return
         earlier = Store.open(self.folder).description
-        names = {"seed": "seed", "hashes": "input files", "settings": "settings", "engine": "engine", "versions": "software"}
+        names = {
+            "seed": "seed",
+            "hashes": "input files",
+            "settings": "settings",
+            "engine": "engine",
+            "versions": "software",
+        }
         names |= dict.fromkeys(("inputs", "outcomes", "variables"), "settings")
         if changed := dict.fromkeys(name for key, name in names.items() if earlier.get(key) != self.description[key]):
             raise InputError(

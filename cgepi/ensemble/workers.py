@@ -8,7 +8,15 @@ import pickle
 import signal
 import threading
 from collections.abc import Generator, Iterable
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    wait,
+)
 from functools import lru_cache
 from itertools import islice
 from typing import Any
@@ -40,7 +48,9 @@ def pack(design: Design, layout: dict[str, Any]) -> bytes:
     try:
         return pickle.dumps((design, layout, versions()["cgepi"]))
     except (pickle.PicklingError, AttributeError, TypeError) as error:
-        raise InputError(f"The engine cannot be sent to workers ({error}). Define its class at the top of a module.") from None
+        raise InputError(
+            f"The engine cannot be sent to workers ({error}). Define its class at the top of a module."
+        ) from None
 
 
 _unpack = lru_cache(maxsize=1)(pickle.loads)
@@ -95,7 +105,7 @@ def on_cluster(package: bytes, tasks: Iterable[Task], address: str) -> Generator
     try:
         from distributed import Client, KilledWorker
     except ImportError:
-        raise InputError("A scheduler needs Dask. In cgepi's folder, run: pip install \".[dask]\"") from None
+        raise InputError('A scheduler needs Dask. In cgepi\'s folder, run: pip install ".[dask]"') from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -112,9 +122,13 @@ def on_cluster(package: bytes, tasks: Iterable[Task], address: str) -> Generator
             raise WorkerLost from error
 
 
-def _as_finished(executor: Executor, package: bytes, tasks: Iterable[Task], ahead: int) -> Generator[Finished, None, None]:
+def _as_finished(
+    executor: Executor, package: bytes, tasks: Iterable[Task], ahead: int
+) -> Generator[Finished, None, None]:
     """Keep only a few tasks in flight, so that memory does not grow with the number of draws."""
     waiting, running = iter(tasks), set[Future[Finished]]()
-    while running := running | {executor.submit(run_draw, package, *task) for task in islice(waiting, ahead - len(running))}:
+    while running := running | {
+        executor.submit(run_draw, package, *task) for task in islice(waiting, ahead - len(running))
+    }:
         done, running = wait(running, timeout=1, return_when=FIRST_COMPLETED)  # on Windows, Ctrl-C needs the timeout
         yield from (future.result() for future in done)

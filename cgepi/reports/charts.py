@@ -26,7 +26,14 @@ def run_charts(names: Names) -> list[Chart]:
 def path_chart(names: Names, variable: str) -> Chart:
     """A total by year, with a line for each scenario."""
     percent, title = VARIABLES[variable].unit == "rate", VARIABLES[variable].title
-    return Chart(variable.replace("_", "-"), title, "Year", names.units(variable) * (not percent), names.table(variable), percent=percent)
+    return Chart(
+        variable.replace("_", "-"),
+        title,
+        "Year",
+        names.units(variable) * (not percent),
+        names.table(variable),
+        percent=percent,
+    )
 
 
 def _epidemic(names: Names) -> Iterator[Chart]:
@@ -52,7 +59,9 @@ def _economy(names: Names) -> Iterator[Chart]:
         yield path_chart(names, "capital_labour_ratio")
     base = names.results.table("disposable_income_per_capita", year=names.first)[names.reference]
     labels = names.items("disposable_income", base.index)
-    for number, household in enumerate(base.index[base.abs().rank(ascending=False, method="first") <= MOST_HOUSEHOLDS], 1):
+    for number, household in enumerate(
+        base.index[base.abs().rank(ascending=False, method="first") <= MOST_HOUSEHOLDS], 1
+    ):
         lines = names.table("disposable_income_per_capita", item=household) / base[household]
         name = f"income-{number}-{re.sub(r'[^a-z0-9]+', '-', household.lower())[:40]}".strip("-")
         yield Chart(name, f"Disposable income per capita: {labels[household]}", "Year", index, lines)
@@ -65,13 +74,26 @@ def _changes(names: Names) -> Iterator[Chart]:
         changes = changes.drop(columns=against) if changes.shape[1] > 1 else changes
         largest = changes.abs().max(axis=1).rank(ascending=False, method="first") <= MOST_BARS
         title = VARIABLES[variable].title + ("" if largest.all() else f": the {MOST_BARS} largest changes")
-        yield Chart(variable.replace("_", "-"), title, "", f"Change from '{against}'", changes[largest], percent=True, bars=True)
+        yield Chart(
+            variable.replace("_", "-"), title, "", f"Change from '{against}'", changes[largest], percent=True, bars=True
+        )
 
 
 def forecast_charts(details: Mapping[str, pd.DataFrame]) -> Iterator[Chart]:
     """Each forecast with its 95% interval and what happened."""
     for name, rows in details["forecasts"].groupby("series", sort=False) if "forecasts" in details else ():
         rows = rows.set_index("year")
-        line, low, high = (rows[[column]].set_axis(["Forecast"], axis=1).dropna() for column in ("forecast", "low", "high"))
+        line, low, high = (
+            rows[[column]].set_axis(["Forecast"], axis=1).dropna() for column in ("forecast", "low", "high")
+        )
         title = f"Forecast of {'GDP' if name == 'gdp' else name}, with its 95% prediction interval"
-        yield Chart(f"forecast-{name}", title, "Year", "The series' own unit", line, rows[["actual"]].set_axis(["Actual"], axis=1), low, high)
+        yield Chart(
+            f"forecast-{name}",
+            title,
+            "Year",
+            "The series' own unit",
+            line,
+            rows[["actual"]].set_axis(["Actual"], axis=1),
+            low,
+            high,
+        )

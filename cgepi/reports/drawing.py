@@ -52,7 +52,15 @@ def draw(chart: Chart, notices: Sequence[str] = ()) -> bytes:
         figure.text(0.02, 1 - 0.14 / height, textwrap.shorten(chart.title, 90), va="top", size=10.5, weight="bold")
         figure.text(0.02, 0.06 / height, "\n".join(footer), size=7.5, color="#666666")
         if len(labels) > 1:
-            figure.legend(handles, labels, loc="upper center", bbox_to_anchor=(0.5, (below + 0.1) / height), ncols=columns, frameon=False, fontsize=8.5)
+            figure.legend(
+                handles,
+                labels,
+                loc="upper center",
+                bbox_to_anchor=(0.5, (below + 0.1) / height),
+                ncols=columns,
+                frameon=False,
+                fontsize=8.5,
+            )
         image = io.BytesIO()
         figure.savefig(image, format="png", metadata={"Software": None})
     return image.getvalue()
@@ -63,7 +71,9 @@ def _lines(axes: Any, chart: Chart) -> list[Any]:
     for (name, line), dashes in zip(chart.lines.items(), cycle(DASHES)):
         if (line := line.dropna()).empty:
             continue
-        handles += axes.plot(line.index, line, color=colours[name], ls=dashes, lw=1.7, marker="o" if len(line) == 1 else "")
+        handles += axes.plot(
+            line.index, line, color=colours[name], ls=dashes, lw=1.7, marker="o" if len(line) == 1 else ""
+        )
         if chart.low is not None and chart.high is not None and name in chart.low:
             axes.fill_between(chart.low.index, chart.low[name], chart.high[name], color=colours[name], alpha=0.13, lw=0)
     for (name, dots), colour in zip(() if chart.points is None else chart.points.items(), cycle(COLOURS[2:])):

@@ -31,7 +31,11 @@ def summary(names: Names) -> Exhibit:
 
 
 def _moved(change: float) -> str:
-    return "unchanged" if abs(change) < 5e-5 else f"{abs(change):.{1 if abs(change) >= 0.01 else 2}%} {'higher' if change > 0 else 'lower'}"
+    return (
+        "unchanged"
+        if abs(change) < 5e-5
+        else f"{abs(change):.{1 if abs(change) >= 0.01 else 2}%} {'higher' if change > 0 else 'lower'}"
+    )
 
 
 def headlines(names: Names) -> list[str]:
@@ -40,18 +44,23 @@ def headlines(names: Names) -> list[str]:
     against, lines = names.scenarios[names.reference], []
     for name in [terms["comparator"]] if terms else results.scenarios:
         if name != names.reference:
-            row = table.loc[names.scenarios[name]]
-            people = f", the population {_moved(row['Population'])}" if "Population" in row else ""
+            title = names.scenarios[name]
+            moved = {column: _moved(change) for column, change in table.loc[title].items()}
+            people = f", the population {moved['Population']}" if "Population" in moved else ""
             lines.append(
-                f"In '{names.scenarios[name]}', real GDP in {names.last} is {_moved(row['Real GDP'])}{people} and private "
-                f"consumption {_moved(row['Consumption'])}, against '{against}'."
+                f"In '{title}', real GDP in {names.last} is {moved['Real GDP']}{people} and private consumption "
+                f"{moved['Consumption']}, against '{against}'."
             )
-    if has_options(names):
-        for name, row in results.value_for_money().iloc[1:].iterrows():
-            cost, gdp = (f"{written(abs(row[key]), names.money)} {names.unit}" for key in ("cost_fixed", "gdp_gained"))
-            deaths = f"{'averts' if row['deaths_averted'] >= 0 else 'adds'} {abs(row['deaths_averted']):,.0f} deaths"
-            lines.append(
-                f"'{names.scenarios[name]}' {deaths}. In present value it {'costs' if row['cost_fixed'] > 0 else 'saves'} "
-                f"{cost} at fixed prices, net of care, and {'adds' if row['gdp_gained'] >= 0 else 'loses'} {gdp} of GDP."
-            )
+    for name, row in results.value_for_money().iloc[1:].iterrows() if has_options(names) else ():
+        deaths = _signed(row["deaths_averted"], "averts", "adds", "whole")
+        cost = _signed(row["cost_fixed"], "costs", "saves", names.money)
+        gdp = _signed(row["gdp_gained"], "adds", "loses", names.money)
+        lines.append(
+            f"'{names.scenarios[name]}' {deaths} deaths. In present value it {cost} {names.unit} at fixed prices, "
+            f"net of care, and {gdp} of GDP."
+        )
     return lines
+
+
+def _signed(value: float, positive: str, negative: str, style: str) -> str:
+    return f"{positive if value >= 0 else negative} {written(abs(value), style)}"

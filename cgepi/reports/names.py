@@ -62,7 +62,9 @@ class Names:
         styles = {"persons": "whole", "index": "thousandths", "rate": "percent", "check": "scientific"}
         return styles.get(VARIABLES[variable].unit, self.money)
 
-    def table(self, variable: str, year: int | None = None, item: str | None = None, relative: bool = False) -> pd.DataFrame:
+    def table(
+        self, variable: str, year: int | None = None, item: str | None = None, relative: bool = False
+    ) -> pd.DataFrame:
         """`Results.table` with readable names."""
         table = self.results.table(variable, year=year, item=item, relative_to=self.reference if relative else None)
         if "item" in table.index.names:

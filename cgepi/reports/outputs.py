@@ -53,7 +53,9 @@ def save_run(results: Results, folder: Path, only: Collection[str] | None) -> No
             from cgepi.reports.page import write_page
 
             sections = {name: exhibits for name, exhibits in summary_sheets(names).items() if name != "Assumptions"}
-            write_page(staging / "report.html", names, subtitle(names), headlines(names), summary(names), figures, sections)
+            write_page(
+                staging / "report.html", names, subtitle(names), headlines(names), summary(names), figures, sections
+            )
         write_results(results, staging)
 
 
@@ -85,9 +87,10 @@ def draw_all(charts: Iterable[Chart], notices: Sequence[str], folder: Path | Non
     from cgepi.reports.drawing import draw
 
     figures = [(chart, draw(chart, notices)) for chart in charts]
-    for chart, image in figures if folder else ():
-        (folder / "figures").mkdir(exist_ok=True)
-        (folder / "figures" / f"{chart.name}.png").write_bytes(image)
+    if folder:
+        (folder / "figures").mkdir()
+        for chart, image in figures:
+            (folder / "figures" / f"{chart.name}.png").write_bytes(image)
     return figures
 
 

@@ -75,14 +75,24 @@ def assumptions(names: Names) -> Exhibit:
     return Exhibit("Assumptions", "Matching a target that was fitted is not validation.", table)
 
 
+def _across(table: pd.DataFrame) -> pd.DataFrame:
+    """Scenarios down and items across, as in Dixon et al.'s tables, unless the items would not fit a page."""
+    return table.T if len(table) <= 12 else table
+
+
 def _factor_prices(names: Names) -> Iterator[Exhibit]:
     prices, against = names.table("factor_price", names.last), names.scenarios[names.reference]
-    yield Exhibit(f"Factor prices in {names.last}", f"{names.first} = 1, in terms of the numeraire.", prices.T, "hundredths")
+    yield Exhibit(
+        f"Factor prices in {names.last}",
+        f"{names.first} = 1, in terms of the numeraire.",
+        _across(prices),
+        "hundredths",
+    )
     changes = names.table("factor_price", names.last, relative=True) - 1
-    yield Exhibit(f"Change in factor prices, {names.last}", f"Against '{against}'.", changes.T, "change")
+    yield Exhibit(f"Change in factor prices, {names.last}", f"Against '{against}'.", _across(changes), "change")
     idle = names.table("unemployment_rate", names.last)
     if idle.to_numpy().any():
-        yield Exhibit(f"Unemployment in {names.last}", "Share of supply.", idle[idle.any(axis=1)].T, "percent")
+        yield Exhibit(f"Unemployment in {names.last}", "Share of supply.", _across(idle[idle.any(axis=1)]), "percent")
 
 
 def _households(names: Names) -> Iterator[Exhibit]:
@@ -93,11 +103,11 @@ def _households(names: Names) -> Iterator[Exhibit]:
         ("consumption_real", "Totals, at base-year prices."),
     ):
         if variable in names.results.variables:
-            table = names.table(variable, last, relative=True).T
+            table = _across(names.table(variable, last, relative=True))
             yield Exhibit(f"{VARIABLES[variable].title}, {last}", f"{against} {note}", table, "percent")
     for variable in ("direct_tax_rate", "saving_rate", "equivalent_variation", "compensating_variation"):
         if variable in names.results.variables:
-            table = names.table(variable, last).T
+            table = _across(names.table(variable, last))
             yield Exhibit(f"{VARIABLES[variable].title}, {last}", names.units(variable), table, names.style(variable))
 
 
@@ -143,13 +153,19 @@ def _forecasts(names: Names) -> Iterator[Exhibit]:
     if "forecasts" not in details:
         return
     yield from forecast_tests(names)
-    yield Exhibit("Coefficients", "On the Box-Cox scale.", _headed(details["forecast_coefficients"]).set_index(["Series", "Name"]))
-    paths, trade = details["forecasts"].set_index(["series", "year"]), {}
+    yield Exhibit(
+        "Coefficients", "On the Box-Cox scale.", _headed(details["forecast_coefficients"]).set_index(["Series", "Name"])
+    )
+    paths = details["forecasts"].set_index(["series", "year"])
+    trade: dict[str, pd.Series] = {}
     for flow in ("exports", "imports"):
         if flow in paths.index:
             forecast = paths.loc[flow, "forecast"].fillna(paths.loc[flow, "actual"]).reindex(names.results.years)
             model = names.results.table(f"{flow}_real")[names.reference]
-            trade |= {f"{flow.capitalize()}, {name}": path / path.iloc[0] for name, path in (("forecast", forecast), ("model", model))}
+            trade |= {
+                f"{flow.capitalize()}, {name}": path / path.iloc[0]
+                for name, path in (("forecast", forecast), ("model", model))
+            }
     if trade:
         note = f"{names.first} = 1. The model is not made to follow these forecasts."
         yield Exhibit("Trade: the forecasts and the model", note, pd.DataFrame(trade).rename_axis("Year"), "hundredths")

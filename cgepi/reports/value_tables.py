@@ -34,7 +34,13 @@ _BREAKDOWN = {
     "spending": "GDP effect of the spending and its finance",
     "net_cost": "Net cost",
 }
-_ART = {"gdp_gained": "GDP gained", "externalities": "Externalities", "cost": "Cost", "net_benefit": "Net benefit", "best": "Best"}
+_ART = {
+    "gdp_gained": "GDP gained",
+    "externalities": "Externalities",
+    "cost": "Cost",
+    "net_benefit": "Net benefit",
+    "best": "Best",
+}
 
 
 def has_options(names: Names) -> bool:

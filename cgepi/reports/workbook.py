@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from copy import copy
 from pathlib import Path
@@ -17,14 +18,14 @@ from cgepi.reports.exhibit import STYLES, Exhibit
 from sam_data.writing import set_text
 
 MAX_ROWS = 1_048_576
-WIDEST = 62
+NARROWEST, WIDEST = 17, 70  # columns, in characters
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "title": {"font": Font(name="Calibri", bold=True, size=13, color="1F3A5F")},
     "note": {"font": Font(name="Calibri", italic=True, color="595959")},
     "notice": {"font": Font(name="Calibri", bold=True, color="9C3A00")},
     "link": {"font": Font(name="Calibri", underline="single", color="0563C1")},
-    "text": {"alignment": Alignment(wrap_text=True, vertical="top")},
+    "text": {"alignment": Alignment(wrap_text=True, vertical="top", indent=1)},
     "heading": {
         "font": Font(name="Calibri", bold=True, color="FFFFFF"),
         "fill": PatternFill("solid", fgColor="1F3A5F"),
@@ -83,21 +84,30 @@ def _notices(writer: _Writer, sheet: Any, row: int, notices: Sequence[str]) -> i
     return row + len(notices) + 1
 
 
+def _height(texts: Sequence[str], width: int) -> float:
+    return 15 * max(1, *(len(textwrap.wrap(text, width)) for text in texts))
+
+
 def _fill(writer: _Writer, sheet: Any, notices: Sequence[str], exhibits: Sequence[Exhibit]) -> None:
     if sum(len(exhibit.table) + 5 for exhibit in exhibits) > MAX_ROWS:
         raise InputError(f"The sheet '{sheet.title}' would pass Excel's {MAX_ROWS:,} rows. Write the CSV only.")
-    row, widths = _notices(writer, sheet, 1, notices) if notices else 1, {}
+    row = _notices(writer, sheet, 1, notices) if notices else 1
+    widths: dict[int, int] = {}
     for exhibit in exhibits:
         writer.put(sheet, row, 1, exhibit.title, "title")
         writer.put(sheet, row + 1, 1, exhibit.note or None, "note")
         for column, heading in enumerate(exhibit.headings, 1):
             writer.put(sheet, row + 2, column, heading or None, "heading")
-            widths.setdefault(column, 16)
+            widths.setdefault(column, NARROWEST)
+        # Not every spreadsheet fits a row to its wrapped text, so heights are set here.
+        sheet.row_dimensions[row + 2].height = _height(exhibit.headings, NARROWEST - 1)
         for line, cells in enumerate(exhibit.rows(), row + 3):
+            if long := [value for value, _ in cells if isinstance(value, str) and len(value) > WIDEST]:
+                sheet.row_dimensions[line].height = _height(long, WIDEST)
             for column, (value, style) in enumerate(cells, 1):
                 text = isinstance(value, str)
                 writer.put(sheet, line, column, value, "text" if text else style)
-                widths[column] = max(widths[column], len(value) + 2 if text else 0)
+                widths[column] = max(widths[column], len(value) + 4 if text else 0)
         row += len(exhibit.table) + 5
     for column, width in widths.items():
         sheet.column_dimensions[get_column_letter(column)].width = min(width, WIDEST)

@@ -12,8 +12,8 @@ from epi.findings import Check
 
 SOURCE = "Dixon et al. (2004)"
 YEAR = 2020
-#: The rows that settings of the study were fitted to, by table.
-TARGETS = {2: "aids-only", 3: "baseline"}
+#: The rows of both tables that settings of the study were fitted to: those without programmes.
+TARGETS = ["baseline", "aids-only", "aids-health"]
 
 #: Gives a variable's item (or total) in a year, with a row for each draw and a column for each scenario.
 Lookup = Callable[..., pd.DataFrame]
@@ -59,10 +59,17 @@ def conclusions(lookup: Lookup) -> pd.DataFrame:
             "Urban waged income per capita is in that order": in_order(income["urban-waged"]),
             "Every household's income per capita falls under AIDS with health spending": (hit < 1).all(axis=1),
             "Urban incomes per capita fall by at least 40%": (hit[list(URBAN)] < 0.6).all(axis=1),
-            "Rural households are hit less than urban ones": hit[list(RURAL)].min(axis=1) > hit[list(URBAN)].max(axis=1),
-            "Non-citizens are hit hardest under both programmes": pd.DataFrame({n: t["std-media"] for n, t in income.items()}).idxmin(axis=1) == "non-citizen",
-            "Both programmes together halve the urban waged loss": (loss["aids-health"] > 0) & (loss["std-media"] < loss["aids-health"] / 2),
-            "GDP per capita is above the baseline": (relative(value("gdp_real") / value("population"))[RANKED] > 1).all(axis=1),
+            "Rural households are hit less than urban ones": hit[list(RURAL)].min(axis=1)
+            > hit[list(URBAN)].max(axis=1),
+            "Non-citizens are hit hardest under both programmes": pd.DataFrame(
+                {n: t["std-media"] for n, t in income.items()}
+            ).idxmin(axis=1)
+            == "non-citizen",
+            "Both programmes together halve the urban waged loss": (loss["aids-health"] > 0)
+            & (loss["std-media"] < loss["aids-health"] / 2),
+            "GDP per capita is above the baseline": (relative(value("gdp_real") / value("population"))[RANKED] > 1).all(
+                axis=1
+            ),
             "The capital-labour ratio rises with mortality": in_order(-value("capital_labour_ratio")),
             "Health care gets dearer": relative(value("health_price"))["aids-health"] > 1,
             "Tax rates rise": relative(value("direct_tax_rate", "urban-waged"))["aids-health"] > 1,
@@ -79,9 +86,11 @@ def checks(results: Results) -> list[Check]:
         found = ours(results, table)
         for (item, scenario), value in published(table).stack().items():
             name = f"Table {table}, {what}: {item}, {scenario}"
-            rows.append(Check(SOURCE, name, value, found.at[item, scenario], fitted=scenario == TARGETS[table]))
+            rows.append(Check(SOURCE, name, value, found.at[item, scenario], fitted=scenario in TARGETS))
     provision = results.table("health_provision_real")["aids-health"]
-    rows.append(Check(SOURCE, "Growth of real health provision, aids-health", 4, provision.iloc[-1] / provision.iloc[0], True))
+    rows.append(
+        Check(SOURCE, "Growth of real health provision, aids-health", 4, provision.iloc[-1] / provision.iloc[0], True)
+    )
 
     def lookup(variable: str, year: int, item: str) -> pd.DataFrame:
         return results.table(variable, year=year, item=item).reset_index(drop=True)

@@ -59,7 +59,7 @@ def balanced_with_roles(sam: Sam, known: Mapping[str, Role]) -> tuple[Sam, dict[
     """The SAM with any rounding mended and what was guessed noted, and the role of every account."""
     require_balance(sam)
     roles = infer_roles(sam, known)
-    notes = check(sam, roles).notes
+    notes = () if roles == known else check(sam, roles).notes
     return mend(replace(sam, notes=tuple(dict.fromkeys((*sam.notes, *notes)))), roles), roles
 
 
@@ -93,7 +93,8 @@ def _elasticities(files: Files, path: str, sam: Sam) -> dict[str, Any]:
         Column("role", "text", required=False),
         *(Column(name, required=False) for name in ELASTICITIES),
     ]
-    table, rows = files.table(path, "tables.elasticities", columns, wide=True), {}
+    table = files.table(path, "tables.elasticities", columns, wide=True)
+    rows: dict[str, Row] = {}
     if unknown := [name for name in table.others if any(row[name] is not None for row in table)]:
         raise InputError(f"{table.source}: '{unknown[0]}' is not an elasticity. {suggestion(unknown[0], ELASTICITIES)}")
     for row in table:

@@ -13,7 +13,7 @@ from cgepi.errors import InputError
 from cgepi.study.files import Files, once
 from cgepi.study.problems import describe, refuse
 from cgepi.study.sections import DemographyFiles, Epidemic
-from epi.demography import bundled_names, bundled_table
+from epi.bundled import bundled_names, bundled_table
 from epi.registry import engine_type
 from sam_data import Column, Percent
 
@@ -34,6 +34,15 @@ def fitted_engine(files: Files, epidemic: Epidemic, people: float | None) -> tup
     fixed = engine.priors().keys() & epidemic.parameters.get(epidemic.engine, {}).keys()
     fit = epi.fit(engine, read_prevalence(files, epidemic.prevalence), study.years[0], running, fixed=fixed)
     return fit.engine, fit
+
+
+def fit_table(fit: epi.Fit) -> pd.DataFrame:
+    """Observed and modelled prevalence by year, with any points that were assumed to continue a short table."""
+    table = pd.DataFrame(
+        {"observed": fit.observed, "assumed": pd.Series(fit.assumed, dtype=float), "modelled": fit.modelled}
+    )
+    table["error"] = table["modelled"] - table["observed"]
+    return table.dropna(axis=1, how="all").rename_axis("year").reset_index()
 
 
 def _parameters(engine: str, given: Mapping[str, Any]) -> Any:

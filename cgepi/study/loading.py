@@ -28,8 +28,8 @@ def load_study(source: str | PathLike[str]) -> Study:
         settings = tomllib.loads(_decoded(path.read_bytes(), path))
     except OSError as error:
         raise InputError(
-            f"{path}: the study cannot be read ({error.strerror}). Give the path of a study file, or one of the bundled "
-            f"studies: {', '.join(BUNDLED)}."
+            f"{path}: the study cannot be read ({error.strerror}). Give the path of a study file, or one of the "
+            f"bundled studies: {', '.join(BUNDLED)}."
         ) from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         hint = " In a Windows path, write / for \\." if "\\" in str(error) or "hex" in str(error) else ""

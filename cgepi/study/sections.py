@@ -98,9 +98,9 @@ class Programme(epi.Programme):
 
 
 class CareFit(Settings):
-    """Fit the cost of care so that real health provision in `scenario` reaches `multiple` times the base year's."""
+    """Fit the cost of care so that, with no programmes, real health provision grows `multiple`-fold by `year`."""
 
-    scenario: str
+    year: int
     multiple: Positive
 
 
@@ -162,7 +162,7 @@ class Analysis(Settings):
     """Value for money."""
 
     comparator: str | None = None
-    discount: float = Field(0.03, ge=0, le=0.5)
+    discount: float = Field(default=0.03, ge=0, le=0.5)
     threshold: Positive | None = None  # local currency for a DALY; half of base-year GDP per head if left out
     art_benefit: ArtBenefit | None = None
 
@@ -190,9 +190,9 @@ class Uncertainty(Settings):
 
     epidemic: bool = True
     forecasts: bool = True
-    sam_spread: float = Field(0.0, ge=0, le=0.5)
+    sam_spread: float = Field(default=0.0, ge=0, le=0.5)
     inputs: dict[str, Distribution] | None = None
-    level: float = Field(0.95, gt=0, lt=1)
+    level: float = Field(default=0.95, gt=0, lt=1)
     sectors: bool = False  # whether to keep the variables by activity and commodity
 
 

@@ -46,7 +46,9 @@ def copy_study(folder: Path, name: str) -> None:
 
 
 @user_errors()
-def start_study(folder: Path, source: str, options: ReadOptions, roles_file: Path | None, year: int | None) -> list[str]:
+def start_study(
+    folder: Path, source: str, options: ReadOptions, roles_file: Path | None, year: int | None
+) -> list[str]:
     """Write `study.toml`, its three tables and a copy of the SAM. Returns what was done to the SAM to check it."""
     bundled = sam_data.load_bundled(source) if source in sam_data.BUNDLED else None
     sam = bundled.sam if bundled else sam_data.read_sam(source, options)
@@ -68,7 +70,10 @@ def start_study(folder: Path, source: str, options: ReadOptions, roles_file: Pat
         kinds = ("activity", "commodity", "household")
         used = {base.standard.shown.get(account, account) for account in base.standard.sam.accounts}
         rows = [[account, role.kind] for account, role in roles.items() if role.kind in kinds and account in used]
-        write_rows(staging / "elasticities.csv", [["account", "role", *ELASTICITIES], *(row + [""] * len(ELASTICITIES) for row in rows)])
+        write_rows(
+            staging / "elasticities.csv",
+            [["account", "role", *ELASTICITIES], *(row + [""] * len(ELASTICITIES) for row in rows)],
+        )
         write_rows(staging / "health.csv", [["account", "use", "share"], *link])
         (staging / "study.toml").write_text(_study_text(base, name, options, year, link), encoding="utf-8")
     return base.notes
@@ -86,8 +91,12 @@ def health_link(base: BaseYear, sam: sam_data.Sam) -> list[list[str | float]]:
     for fallback in (base.paid(base.commodities, base.government), base.supply):
         if not (health > 0).any():
             health = np.eye(len(goods))[np.argmax(fallback * sold)] * (fallback * sold > 0)
-    wages = np.maximum(base.block(base.factors, base.activities), 0) * (np.array(base.factor_types) == "labour")[:, None]
-    link: list[list[str | float]] = [[goods[c], "health", round(health[c] / health.sum(), 3)] for c in np.flatnonzero(health > 1e-3 * health.sum())]
+    wages = (
+        np.maximum(base.block(base.factors, base.activities), 0) * (np.array(base.factor_types) == "labour")[:, None]
+    )
+    link: list[list[str | float]] = [
+        [goods[c], "health", round(health[c] / health.sum(), 3)] for c in np.flatnonzero(health > 1e-3 * health.sum())
+    ]
     if wages.any():
         in_health = wages @ (base.make @ health / base.income(base.activities)) + 1e-9 * wages.sum(axis=1)
         skilled = in_health * named(factors, _SKILLED)
@@ -96,7 +105,12 @@ def health_link(base: BaseYear, sam: sam_data.Sam) -> list[list[str | float]]:
 
 
 def _study_text(base: BaseYear, source: str, options: ReadOptions, year: int, link: list[list[str | float]]) -> str:
-    environment = Environment(loader=PackageLoader("cgepi.study", "."), undefined=StrictUndefined, trim_blocks=True, keep_trailing_newline=True)
+    environment = Environment(
+        loader=PackageLoader("cgepi.study", "."),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        keep_trailing_newline=True,
+    )
     environment.filters["toml"] = lambda value: json.dumps(value, ensure_ascii=False)
     return environment.get_template("starter.toml.jinja").render(
         source=source,

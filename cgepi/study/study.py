@@ -14,7 +14,16 @@ from cge.solver.route import Method
 from cgepi.errors import InputError
 from cgepi.study.problems import describe, refuse
 from cgepi.study.sections import (
-    Analysis, Baseline, Epidemic, Health, Optimise, Programme, SamSection, Scenario, Tables, Uncertainty,
+    Analysis,
+    Baseline,
+    Epidemic,
+    Health,
+    Optimise,
+    Programme,
+    SamSection,
+    Scenario,
+    Tables,
+    Uncertainty,
 )  # fmt: skip
 from epi import Engine
 from sam_data.wording import suggestion
@@ -62,10 +71,15 @@ class Study(Settings):
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         """A copy with some settings replaced, by dotted key: `{"economy.elasticities.armington": 3}`. None removes."""
-        settings = self.model_dump(exclude_unset=True, exclude={"sam"}) | {"path": self.path}
+        settings: dict[str, Any] = self.model_dump(exclude_unset=True, exclude={"sam"}) | {"path": self.path}
         settings["sam"] = {name: getattr(self.sam, name) for name in self.sam.model_fields_set}
         # A changed value no longer comes from the source that was stated for it.
-        stale = {key for key in self.sources for new in changes if f"{key}.".startswith(f"{new}.") or new.startswith(f"{key}.")}
+        stale = {
+            key
+            for key in self.sources
+            for new in changes
+            if f"{key}.".startswith(f"{new}.") or new.startswith(f"{key}.")
+        }
         settings["sources"] = {key: text for key, text in self.sources.items() if key not in stale}
         for dotted, value in changes.items():
             *parents, last = dotted.split(".")
@@ -111,18 +125,17 @@ class Study(Settings):
         programmes += [("epidemic.fit_under", self.epidemic.fit_under)] if self.epidemic else []
         benefit, fit = self.analysis.art_benefit, self.health.care.fit
         programmes += [("analysis.art_benefit.programme", (benefit.programme,))] if benefit else []
-        scenarios = [("analysis.comparator", self.analysis.comparator), ("health.care.fit", fit and fit.scenario)]
         problems += [
             f"{place}: there is no programme '{name}'. {suggestion(name, self.programmes) if self.programmes else ''}"
             for place, names in programmes
             for name in names
             if name not in self.programmes
         ]
-        problems += [
-            f"{place}: there is no scenario '{name}'. {suggestion(name, self.scenarios)}"
-            for place, name in scenarios
-            if name and name not in self.scenarios
-        ]
+        if (comparator := self.analysis.comparator) and comparator not in self.scenarios:
+            hint = suggestion(comparator, self.scenarios)
+            problems.append(f"analysis.comparator: there is no scenario '{comparator}'. {hint}")
+        if fit and not self.years[0] < fit.year < self.years[0] + MAX_YEARS:
+            problems.append(f"health.care.fit.year: {fit.year} is not among the years after the SAM's. Correct it.")
         if "care" in self.programmes:
             problems.append("programmes.care: that name is kept for palliative care. Rename the programme.")
         if "" in self.scenarios:

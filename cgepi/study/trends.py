@@ -40,7 +40,8 @@ def read_trends(files: Files) -> Trends:
     """Forecast or read each series that the study names."""
     baseline, years = files.study.baseline, files.study.span
     series = _series(files)
-    paths, fitted = {}, {}
+    paths: dict[str, Array] = {}
+    fitted = {}
     for name in SERIES:
         trend = getattr(baseline, name)
         if isinstance(trend, float):

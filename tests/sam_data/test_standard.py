@@ -215,6 +215,7 @@ def test_convention(name):
 def test_what_government_pays_an_activity_is_a_subsidy():
     sam = plain((6, "government a-goods labour household"))
     assert solve_through(Case(sam, "subsidy", {("activity tax", "a-goods"): -6})) == pytest.approx(270)
+    assert check(sam, infer_roles(sam)).gdp_market_prices == 270
 
 
 def test_a_rounded_sam_is_mended_and_keeps_its_gdp():

@@ -1,0 +1,52 @@
+"""Fits the cost of palliative care to a target for the growth of health provision."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cache
+
+from scipy.optimize import brentq
+
+from cgepi.errors import InputError
+from cgepi.prepared import Prepared
+from cgepi.simulation import Run, Simulation
+from cgepi.study.sections import CareFit, Scenario
+
+PLACE = "health.care.fit"
+
+
+def with_care_cost(prepared: Prepared, cost: float) -> Prepared:
+    """The study with the cost of a case-year set."""
+    health = prepared.study.health
+    health = health.model_copy(update={"care": health.care.model_copy(update={"unit_cost": cost, "fit": None})})
+    return replace(prepared, study=prepared.study.model_copy(update={"health": health}))
+
+
+def fitted_care_cost(simulation: Simulation, target: CareFit) -> float:
+    """The cost at which real health provision reaches the target. It is 0 for an engine that has nobody in care."""
+    prepared = simulation.prepared
+    care, when = prepared.study.health.care, prepared.study.span.index(target.year)
+
+    @cache
+    def run(cost: float) -> Run:
+        return simulation.under(with_care_cost(prepared, cost)).run(PLACE, Scenario(epidemic=True))
+
+    def shortfall(cost: float) -> float:
+        provision = run(cost).series["health_provision_real"][1][:, 0]
+        return float(target.multiple - provision[when] / provision[0])
+
+    if not prepared.study.health.commodities:
+        raise InputError(f"{PLACE}: there is no health provision to fit. Name health.commodities.")
+    if not (cases := run(0.0).linked[when].units["care"]):
+        return 0.0
+    if (gap := shortfall(0.0)) < 0:
+        raise InputError(
+            f"{PLACE}: with no palliative care, health provision already grows {target.multiple - gap:.2f}-fold. "
+            "Raise the multiple, or set health.care.unit_cost instead."
+        )
+    # Care would close the gap at this cost if it crowded nothing out.
+    base_provision = run(0.0).series["health_provision_real"][1][0, 0]
+    high = gap * base_provision / cases / prepared.in_sam_units(1, care.currency, care.price_year, "health.care")
+    while shortfall(high) > 0:  # it ends, at the latest, when care is too dear for an equilibrium
+        high *= 1.5
+    return float(brentq(shortfall, 0.0, high, rtol=1e-9))

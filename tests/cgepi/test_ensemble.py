@@ -1,0 +1,184 @@
+"""Ensembles give the same results wherever they run, and whatever is killed on the way."""
+
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+
+import numpy as np
+import pandas as pd
+import psutil
+import pytest
+from samples import FULL
+from studies import command, in_a_new_process, small_study
+
+import cgepi
+from cgepi.ensemble import ensemble as summaries
+from cgepi.ensemble.design import Design
+from cgepi.study.starter import start_study
+from sam_data import ReadOptions, write_sam
+
+DRAWS = 24
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    write_sam(FULL, folder / "sam.csv")
+    start_study(folder, str(folder / "sam.csv"), ReadOptions(), None, 2020)
+    with (folder / "study.toml").open("a", encoding="utf-8") as file:
+        file.write("\n[uncertainty]\nsam_spread = 0.1\n")
+    return folder / "study.toml"
+
+
+@pytest.fixture(scope="module")
+def alone(study, tmp_path_factory):
+    """The ensemble on one process, which every other way of running it must match."""
+    folder = tmp_path_factory.mktemp("alone")
+    return cgepi.run_ensemble(cgepi.load_study(study), folder, draws=DRAWS, seed=5, workers=1), folder
+
+
+def arguments(study, out, *more):
+    return "ensemble", study, "--draws", DRAWS, "--seed", 5, "--out", out, *more
+
+
+def started(stack, line):
+    process = stack.enter_context(subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL))
+    stack.callback(process.kill)
+    return process
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def saved(out):
+    return list((out / "draws").glob("[0-9]*"))
+
+
+def assert_same(out, alone):
+    for name in ("intervals.csv", "differences.csv", "best_buy.csv", "drivers.csv"):
+        assert (out / name).read_bytes() == (alone[1] / name).read_bytes()
+
+
+def workers_of(process):
+    return [child for child in psutil.Process(process.pid).children() if "spawn_main" in " ".join(child.cmdline())]
+
+
+def test_two_processes_give_the_same_even_if_one_is_killed(study, alone, tmp_path):
+    with ExitStack() as stack:
+        run = started(stack, command(*arguments(study, tmp_path, "--workers", 2)))
+        wait_until(lambda: saved(tmp_path))
+        workers_of(run)[0].kill()
+        assert len(saved(tmp_path)) < DRAWS
+        assert run.wait(120) == 0
+    assert_same(tmp_path, alone)
+
+
+def test_a_killed_run_resumes_without_repeating_a_draw(study, alone, tmp_path):
+    with ExitStack() as stack:
+        run = started(stack, command(*arguments(study, tmp_path, "--workers", 2)))
+        wait_until(lambda: len(saved(tmp_path)) > 2)
+        workers = workers_of(run)
+        run.kill()
+    wait_until(lambda: not any(w.is_running() and w.status() != psutil.STATUS_ZOMBIE for w in workers))
+    cut_short, *whole = saved(tmp_path)
+    assert len(whole) < DRAWS - 1
+    cut_short.write_bytes(cut_short.read_bytes()[:500])
+    written = [file.stat().st_mtime_ns for file in whole]
+    with pytest.raises(cgepi.InputError, match="not finished"):
+        cgepi.load_ensemble(tmp_path)
+    assert in_a_new_process(*arguments(study, tmp_path, "--workers", 1), folder=tmp_path).returncode == 0
+    assert [file.stat().st_mtime_ns for file in whole] == written
+    assert_same(tmp_path, alone)
+
+
+def test_a_dask_cluster_gives_the_same_even_if_a_worker_is_killed(study, alone, tmp_path):
+    from distributed import Client
+
+    address, out = tmp_path / "scheduler.json", tmp_path / "out"
+    dask, local = [sys.executable, "-m", "dask"], ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", address]
+    with ExitStack() as stack:
+        started(stack, [*dask, "scheduler", "--port", "0", "--dashboard-address", "127.0.0.1:0", *local])
+        workers = [started(stack, [*dask, "worker", "--nthreads", "2", "--no-nanny", *local]) for _ in range(2)]
+        with Client(scheduler_file=address) as client:
+            client.wait_for_workers(2, timeout=120)
+            run = started(stack, command(*arguments(study, out, "--scheduler", client.scheduler.address)))
+        wait_until(lambda: saved(out))
+        workers[0].kill()
+        assert len(saved(out)) < DRAWS
+        assert run.wait(120) == 0
+    assert_same(out, alone)
+
+
+@pytest.mark.parametrize(("changes", "seed", "what"), [({"baseline.gdp": 0.02}, 5, "settings"), ({}, 6, "seed")])
+def test_a_changed_study_is_not_resumed(study, alone, changes, seed, what):
+    with pytest.raises(cgepi.InputError, match=f"study has changed .*{what}"):
+        cgepi.run_ensemble(cgepi.load_study(study).changed(changes), alone[1], draws=DRAWS, seed=seed, workers=1)
+
+
+def test_intervals_are_quantiles_of_the_draws_and_differences_are_paired(alone, monkeypatch):
+    monkeypatch.setattr(summaries, "CHUNK", 20_000)  # so that the cells are summarised in several pieces
+    ensemble, where = cgepi.load_ensemble(alone[1]), "scenario == 'art' and year == 2035 and variable == 'gdp_real'"
+    gdp, bounds = ensemble.table("gdp_real", year=2035), ["low", "median", "high"]
+    assert gdp["art"].nunique() == DRAWS
+    np.testing.assert_allclose(
+        ensemble.intervals.query(where)[bounds].iloc[0], gdp["art"].quantile([0.025, 0.5, 0.975])
+    )
+    paired = ensemble.differences.query(f"{where} and against == 'epidemic'")[bounds].iloc[0]
+    np.testing.assert_allclose(paired, (gdp["art"] - gdp["epidemic"]).quantile([0.025, 0.5, 0.975]))
+    pd.testing.assert_frame_equal(ensemble.intervals, alone[0].intervals)
+    assert list(pd.read_csv(alone[1] / "intervals.csv")) == ["scenario", "year", "variable", "item", *bounds]
+
+
+def test_the_best_buy_and_the_drivers_make_sense(alone):
+    best = alone[0].best_buy.set_index(["view", "threshold", "scenario"])["chance"]
+    np.testing.assert_allclose(best.groupby(["view", "threshold"]).sum(), 1)
+    assert best["fixed", 0, "art"] == 0  # if health is worth nothing, ART is not worth its cost
+    assert best["fixed", best.index.levels[1].max(), "art"] > 0.9
+    strongest = alone[0].drivers.query("scenario == 'art' and measure == 'cost_fixed'").iloc[0]
+    assert (strongest["input"], strongest["correlation"] > 0.8) == ("programmes.art.unit_cost", True)
+
+
+def test_failed_draws_are_counted_and_shown(tmp_path):
+    ruinous = {"programmes.art.unit_cost": {"distribution": "uniform", "low": 0, "high": 40_000}}
+    ensemble = cgepi.run_ensemble(small_study({"uncertainty.inputs": ruinous}), tmp_path, draws=8, workers=1)
+    failures = pd.read_csv(tmp_path / "failures.csv")
+    assert 0 < len(failures) == 8 - len(ensemble.inputs) < 8
+    assert failures["error"].str.contains("Scenario 'art', year").all()
+    assert f"The {len(failures)} that failed" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_bundled_study_draws_every_kind_of_input(tmp_path):
+    ensemble = cgepi.run_ensemble(cgepi.load_study("botswana"), tmp_path, draws=4, workers=1)
+    assert (ensemble.inputs.nunique() == 4).all()
+    assert {name.replace(":", ".").partition(".")[0] for name in ensemble.inputs} == {
+        "economy", "health", "programmes", "epidemic", "forecast", "SAM",
+    }  # fmt: skip
+    np.testing.assert_allclose(ensemble.table("gdp", year=1993), 11_296.4)
+
+
+def test_more_draws_extend_the_sequence_and_fill_it_evenly():
+    from cgepi.prepared import prepare
+
+    design = Design(prepare(small_study()), None, {}, seed=3)
+    points = np.array(list(design.points(16)))
+    assert np.array_equal(points[:5], list(design.points(5)))
+    assert (np.sort(np.floor(points * 16), axis=0) == np.arange(16)[:, None]).all()
+
+
+@pytest.mark.parametrize(
+    ("inputs", "message"),
+    [
+        ({"programmes.art.unit_cots": {"spread": 0.1}}, 'Did you mean "unit_cost"'),
+        ({"years": {"spread": 0.1}}, "cannot be drawn"),
+        ({"programmes.art.kind": {"spread": 0.1}}, "only a number"),
+        ({"programmes.art.efficacy": {"distribution": "triangular", "low": 0.1, "high": 0.2}}, "is the peak"),
+    ],
+)
+def test_a_bad_distribution_is_refused_before_any_draw(tmp_path, inputs, message):
+    with pytest.raises(cgepi.InputError, match=message):
+        cgepi.run_ensemble(small_study({"uncertainty.inputs": inputs}), tmp_path, workers=1)

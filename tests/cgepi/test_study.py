@@ -1,0 +1,166 @@
+"""Study files and their tables."""
+
+import numpy as np
+import pytest
+from studies import small_study
+
+import cgepi
+from cgepi.prepared import prepare
+from epi.bundled import bundled_table
+
+PLAIN = 'format = 1\nyears = [2000, 2000]\n[sam]\nsource = "botswana-1993"\n'
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"economy.elasticities.armingtn": 2}, 'economy.elasticities.armingtn: .*Did you mean "armington"'),
+        ({"economy.closure.investment": "saving-driven"}, 'Did you mean "savings-driven"'),
+        ({"economy.closure.factors": {"capital": "fixed"}}, "economy.closure.factors.capital: 'fixed' is not a choice"),
+        ({"economy.elasticities.export": -1}, "economy.elasticities.export: it should be greater than or equal to 0"),
+        ({"economy.elasticities.export": {"c-fod": 1}}, 'Did you mean "c-food"'),
+        ({"baseline.gdp": {"ordr": [1, 1, 0]}}, 'baseline.gdp.ordr: .*Did you mean "order"'),
+        ({"baseline.gdp": 3}, "baseline.gdp: it should be less than 0.5"),
+        ({"baseline.gdp": "series"}, "no column 'gdp'"),
+        ({"scenarios.art.shocks": [{"what": "tarif", "times": 2}]}, r'shocks\[1\].what: .*Did you mean "tariff"'),
+        ({"scenarios.art.shocks": [{"what": "tariff"}]}, "exactly one of"),
+        ({"scenarios.art.programmes": ["atr"]}, "no programme 'atr'"),
+        ({"scenarios.art.epidemic": False}, "programmes but no epidemic"),
+        ({"programmes.art.coverage": 60}, "programmes.art.coverage: it should be less than or equal to 1"),
+        ({"programmes.art.start": 1990}, "starts in 1990"),
+        ({"programmes.art.kind": "arv"}, 'Did you mean "art"'),
+        ({"years": [2000, 2600]}, "at most 500 years"),
+        ({"years": [2000, 1999]}, "first year and then the last"),
+        ({"years": None}, "years: this is required"),
+        ({"sam.source": "absent.csv"}, "sam.source: .*absent.csv cannot be read"),
+        ({"sam.unit_size": None}, "Set sam.unit_size"),
+        ({"health.currencies": {"USD": {1990: 1, 1995: 2}}}, "no rate for USD of 2004"),
+        ({"health.commodities": {"c-helth": 1}}, 'Did you mean "c-health"'),
+        ({"health.labour": None}, "nothing to buy"),
+        ({"epidemic": None}, "needs an epidemic"),
+        ({"epidemic.parameters.routes": {"nonsense": 1}}, "epidemic.parameters.routes.nonsense"),
+        ({"epidemic.groups": {"elite": ["skilled"]}}, "groups of the risk-group engine"),
+        ({"health.care": {"fit": {"year": 2012, "multiple": 1.01}}}, "already grows"),
+    ],
+)
+def test_a_mistake_is_named(changes, message):
+    with pytest.raises(cgepi.InputError, match=message):
+        small_study(changes).run()
+
+
+def test_a_programme_that_starts_too_late_is_noted():
+    assert "so do nothing: art" in " ".join(small_study({"programmes.art.start": 2050}).run().manifest["notes"])
+
+
+def test_all_problems_are_listed_at_once():
+    with pytest.raises(cgepi.InputError, match=r"(?s)2 problems.*solver.*titel"):
+        small_study({"titel": "x", "solver": "gams"})
+
+
+def test_changed_leaves_the_study_alone_and_drops_a_source_that_no_longer_holds():
+    study = cgepi.load_study("botswana")
+    changed = study.changed({"economy.elasticities.value_added": 3})
+    assert (study.economy.elasticities.value_added, changed.economy.elasticities.value_added) == (1.5, 3)
+    assert study.sources.keys() - changed.sources.keys() == {"economy.elasticities.value_added"}
+    assert study.changed({}) == study
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_study_saved_on_windows_is_read(tmp_path, encoding):
+    (tmp_path / "study.toml").write_text(f'title = "Côte"\n{PLAIN}', encoding=encoding, newline="\r\n")
+    assert cgepi.load_study(tmp_path).title == "Côte"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (PLAIN.replace("format = 1", "format = 2"), "Upgrade cgepi"),
+        (PLAIN.replace("format = 1", ""), "format = 1"),
+        (PLAIN.replace("botswana-1993", "C:\\data\\sam.csv"), "Windows path"),
+        (PLAIN + "# Côte", "line 5: this is not UTF-8"),
+    ],
+)
+def test_an_unreadable_study_is_refused(tmp_path, text, message):
+    (tmp_path / "study.toml").write_text(text, encoding="cp1252")
+    with pytest.raises(cgepi.InputError, match=message):
+        cgepi.load_study(tmp_path / "study.toml")
+
+
+def with_file(tmp_path, key, text, **more):
+    (tmp_path / "table.csv").write_text(text, encoding="utf-8")
+    return prepare(small_study({key: str(tmp_path / "table.csv"), **more}))
+
+
+def test_a_table_of_elasticities_overrides_only_its_filled_cells(tmp_path):
+    prepared = with_file(tmp_path, "tables.elasticities", "Account;Armington;Value added\nC-FOOD;0,5;\na-farm;;1,5\n")
+    elasticities = prepared.study.economy.elasticities
+    assert (elasticities.armington, elasticities.export) == ({"default": 2, "c-food": 0.5}, 2)
+    assert elasticities.value_added == {"default": 0.8, "a-farm": 1.5}
+
+
+@pytest.mark.parametrize(
+    ("key", "text", "message"),
+    [
+        ("tables.elasticities", "account,armingtn\nc-food,1\n", 'Did you mean "armington"'),
+        ("tables.elasticities", "account,export\nc-food,1\nc-food,2\n", "row 3: c-food is listed twice"),
+        ("tables.health", "account,use,share\nc-health,drugs,1\n", "row 2: the use 'drugs'"),
+        ("tables.capital", "activity,stock\na-frm,1\n", 'row 2: .*Did you mean "a-farm"'),
+        ("epidemic.prevalence", "year,prevalence\n2000,15\n", "row 2: a prevalence of 15 is not a fraction"),
+    ],
+)
+def test_a_bad_row_is_named(tmp_path, key, text, message):
+    with pytest.raises(cgepi.InputError, match=message):
+        with_file(tmp_path, key, text)
+
+
+@pytest.mark.parametrize(
+    "text", ["year,prevalence\n2000,0.15\n2010,20%\n", "Year\tPrevalence (%)\n2000\t15\n2010\t20%\n"]
+)
+def test_prevalence_is_read_as_fractions_or_percentages(tmp_path, text):
+    assert with_file(tmp_path, "epidemic.prevalence", text).fit.observed.tolist() == pytest.approx([0.15, 0.2])
+
+
+def test_a_users_series_is_followed_as_it_stands_or_forecast(tmp_path):
+    noise = np.random.default_rng(1).normal(0, 0.002, 43)
+    rows = "".join(
+        f"{year},{100 + year - 2000},{1e5 * np.exp(0.02 * (year - 2000) + noise[year - 1970])}\n"
+        for year in range(1970, 2013)
+    )
+    baseline = {"baseline.gdp": "series", "baseline.population": {"last": 2000}, "baseline.people": None}
+    trends = with_file(tmp_path, "baseline.series", "Year,GDP,Population\n" + rows, **baseline).trends
+    assert trends.paths["gdp"][-1] == pytest.approx(1.12)
+    assert trends.paths["population"][-1] == pytest.approx(np.exp(0.24), rel=0.01)
+    assert trends.people == pytest.approx(1e5, rel=0.01)
+
+
+def test_satellite_tables_put_labour_in_persons_and_set_the_capital_stock(tmp_path):
+    activities = ("a-farm", "a-mine", "a-factory", "a-services")
+    (tmp_path / "jobs.csv").write_text(
+        "factor,activity,persons\n" + "".join(f"skilled,{a},250\n" for a in activities), encoding="utf-8"
+    )
+    (tmp_path / "stock.csv").write_text(
+        "activity,stock\n" + "".join(f"{a},400\n" for a in activities), encoding="utf-8"
+    )
+    results = small_study(
+        {"tables": {"employment": str(tmp_path / "jobs.csv"), "capital": str(tmp_path / "stock.csv")}}
+    ).run()
+    assert results.table("labour_supply", item="skilled").at[2000, "aids"] == pytest.approx(1000)
+    assert results.table("capital_stock").at[2001, "aids"] == pytest.approx(0.95 * 1600 + 138)
+
+
+def test_a_users_demography_gives_what_the_same_bundled_one_does(tmp_path, small_results):
+    files = {name: str(tmp_path / f"{name}.csv") for name in ("people", "mortality", "fertility")}
+    for name, path in files.items():
+        bundled_table(f"demography/botswana/{name}.csv").to_csv(path, index=False)
+    results = small_study({"epidemic.demography": files}).run()
+    np.testing.assert_allclose(results.table("aids_deaths"), small_results.table("aids_deaths"), rtol=1e-6)
+
+
+def test_a_scenario_may_have_its_own_factor_markets():
+    dear = [{"what": "import_price", "times": 1.2}]
+    scenarios = {"mobile": {"shocks": dear, "closure": {"factors": "mobile"}}, "fixed": {"shocks": dear}}
+    static = {"years": [2000, 2000], "epidemic": None, "programmes": None, "scenarios": scenarios}
+    both, alone = small_study(static).run(), small_study({**static, "economy.closure.factors": "mobile"}).run()
+    output = both.table("activity_output", year=2000)
+    np.testing.assert_allclose(output["mobile"], alone.table("activity_output", year=2000)["fixed"])
+    assert not np.allclose(output["mobile"], output["fixed"], rtol=1e-3)

@@ -1,0 +1,50 @@
+"""A small coupled study for the tests, and a way to call the command line."""
+
+import subprocess
+import sys
+
+from samples import FULL
+
+import cgepi
+
+SETTINGS = {
+    "years": [2000, 2012],
+    "sam": {"source": FULL, "unit": "million crowns", "unit_size": 1e6},
+    "economy": {
+        "closure": {
+            "investment": "absorption-share",
+            "government": "direct-tax-adjusts",
+            "factors": {"capital": "sector-specific"},
+        }
+    },
+    "baseline": {"gdp": 0.04, "investment": 0.04, "population": 0.02, "people": 200_000},
+    "epidemic": {
+        "demography": "botswana",
+        "prevalence": {2000: 0.15, 2004: 0.2, 2008: 0.21, 2012: 0.2},
+        "parameters": {"risk-group": {"stages": True}},
+    },
+    "health": {
+        "commodities": {"c-health": 1},
+        "labour": {"skilled": 1},
+        "currencies": {"USD": 1.0},
+        "care": {"unit_cost": 300},
+    },
+    "programmes": {
+        "std": {"kind": "std", "start": 2003, "unit_cost": 3},
+        "art": {"kind": "art", "start": 2003, "coverage": 0.6, "ramp": 3},
+        "vaccine": {"kind": "vaccine", "start": 2003, "coverage": 0.8},
+    },
+    "scenarios": {"baseline": {}, "aids": {}, "std": {"programmes": ["std"]}, "art": {"programmes": ["art"]}},
+}
+
+
+def small_study(changes=None):
+    return cgepi.Study(**SETTINGS).changed(changes or {})
+
+
+def command(*arguments):
+    return [sys.executable, "-m", "cgepi", *map(str, arguments)]
+
+
+def in_a_new_process(*arguments, folder):
+    return subprocess.run(command(*arguments), cwd=folder, capture_output=True, text=True, encoding="utf-8")
