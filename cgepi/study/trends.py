@@ -45,7 +45,7 @@ def read_trends(files: Files) -> Trends:
     for name in SERIES:
         trend = getattr(baseline, name)
         if isinstance(trend, float):
-            paths[name] = (1 + trend) ** np.arange(len(years))
+            paths[name] = np.power(1 + trend, np.arange(len(years)), dtype=np.float64)
         elif trend is not None and name not in series:
             raise InputError(
                 f"baseline.{name}: baseline.series has no column '{name}'. Add one, or give a growth rate."
