@@ -26,7 +26,7 @@ def table(values: ArrayLike, *axes: Sequence[str], where: ArrayLike | None = Non
     full = np.broadcast_to(np.asarray(values, dtype=float), [len(axis) for axis in axes])
     if where is None:
         where = full != 0 if len(axes) > 1 else True
-    found = np.nonzero(np.broadcast_to(np.asarray(where, dtype=bool), full.shape))
+    found = np.unravel_index(np.flatnonzero(np.broadcast_to(np.asarray(where, dtype=bool), full.shape)), full.shape)
     names = [np.array(axis, dtype=object)[index].tolist() for axis, index in zip(axes, found, strict=True)]
     return Table(tuple(zip(*names, strict=True)) if len(axes) > 1 else tuple(names[0]), full[found])
 
