@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -15,17 +14,7 @@ from sam_data.numerals import customary_mark, decimal_mark, is_unavailable, numb
 from sam_data.options import ReadOptions, limit_accounts
 from sam_data.rounding import out_of_balance
 from sam_data.sam import Sam
-from sam_data.wording import key
-
-TOTAL = re.compile(
-    r"\b((sub|row|col|column|grand)?tota(l|ls|les|ux|le|is|al)|summe|gesamt|итого|всего)\b|合计|合計|总计"
-)
-SHORT_TOTAL = re.compile(r"((row|col|column) ?)?(tot|sums?|suma|soma|somme|jumlah|σ)")
-
-
-def is_total(name: str) -> bool:
-    """Whether a label names a total, with or without a group before it."""
-    return bool(TOTAL.search(key(name)) or SHORT_TOTAL.fullmatch(key(name.rpartition(".")[2] or name)))
+from sam_data.totals import passed_over, subtotals, without
 
 
 @dataclass
@@ -68,22 +57,27 @@ class Draft:
         """The SAM, or the error that says why the cells do not make one."""
         limit_accounts(len(self.accounts), self.grid.source)
         values = self.matrix(options.decimal) if options.decimal else self._matrix_by_any_mark()
+        totals = {self.accounts[i]: i for i in subtotals(self.accounts, values)}
+        accounts, values = tuple(a for a in self.accounts if a not in totals), without(values, list(totals.values()))
         doubts = self.doubts + self._unavailable()
         if doubts and out_of_balance(values).any():
             raise DataError(doubts[0][1])
         if not values.any():
             raise DataError(f"{self.grid.source}: the SAM has accounts but no payments. Fill in its cells.")
-        notes = (*self.grid.notes, *self.notes, *(notice for notice, _ in doubts))
-        return Sam(
-            tuple(self.accounts), values.T if options.transpose else values, self.labels, self.grid.source, notes
-        )
+        notes = (*self.grid.notes, *self.notes, *passed_over(totals), *(notice for notice, _ in doubts))
+        labels = {account: label for account, label in self.labels.items() if account not in totals}
+        return Sam(accounts, values.T if options.transpose else values, labels, self.grid.source, notes)
 
     def _matrix_by_any_mark(self) -> NDArray[np.float64]:
         mark, doubt = decimal_mark(entry[-1] for entry in self.entries())
         if not doubt:
             return self.matrix(mark)
         readings = {mark: self.matrix(mark) for mark in ".,"}
-        balanced = [values for values in readings.values() if not out_of_balance(values).any()]
+        balanced = [
+            values
+            for values in readings.values()
+            if not out_of_balance(without(values, subtotals(self.accounts, values))).any()
+        ]
         return balanced[0] if len(balanced) == 1 else readings[customary_mark(self.grid, doubt)]
 
     def _unavailable(self) -> list[tuple[str, str]]:

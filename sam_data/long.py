@@ -8,10 +8,11 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import combinations, islice
 
-from sam_data.draft import Draft, is_total
+from sam_data.draft import Draft
 from sam_data.errors import DataError
 from sam_data.grid import Cell, Grid, as_text, column_letters
 from sam_data.numerals import is_number, is_word
+from sam_data.totals import certain_totals, passed_over
 from sam_data.wording import counted, key, listed
 
 RECEIVER = re.compile(r"\b(rows?|receiv\w*|recipient|payee|to|destination|ligne|fila|linha|zeile)\b")
@@ -44,10 +45,11 @@ def long_draft(grid: Grid, year: int | None) -> Draft | None:
     value = _value_column(grid, columns, year)
     receiver, payer = columns.receiver[0], columns.payer[0]
     payments: dict[int, tuple[str, dict[int, str]]] = {}
-    doubts = []
-    for r in _rows_of_year(grid, columns, year):
+    rows, doubts = _rows_of_year(grid, columns, year), []
+    totals = certain_totals((grid.text(r, receiver) for r in rows), (grid.text(r, payer) for r in rows))
+    for r in rows:
         names = grid.text(r, receiver), grid.text(r, payer)
-        if any(map(is_total, names)) or grid.rows[r] == grid.rows.get(columns.header):
+        if totals.intersection(names) or grid.rows[r] == grid.rows.get(columns.header):
             continue
         if all(names) and (payments or is_number(grid.rows[r].get(value, "0")) or not _is_units(names)):
             payments[r] = (names[0], {value: names[1]})
@@ -56,7 +58,7 @@ def long_draft(grid: Grid, year: int | None) -> Draft | None:
                 f"Row {r} was left out: it does not name two accounts, and the SAM balances without it.",
                 f"{grid.source}, row {r}: a payment needs both a receiver and a payer. Name the missing account.",
             ))  # fmt: skip
-    draft = _assemble(grid, payments)
+    draft = _assemble(grid, payments, totals)
     if draft is None:
         return None
     draft.notes += columns.notes
@@ -72,9 +74,11 @@ def long_draft(grid: Grid, year: int | None) -> Draft | None:
 def declared_draft(grid: Grid) -> Draft | None:
     """The SAM in a GAMS table, where an account need not have both a row and a column."""
     header, *rows = grid.rows
-    payers = {c: name for c in grid.rows[header] if c > 1 and not is_total(name := grid.text(header, c))}
-    payments = {r: (name, payers) for r in rows if (name := grid.text(r, 1)) and not is_total(name)}
-    return _assemble(grid, payments)
+    titles = {c: grid.text(header, c) for c in grid.rows[header] if c > 1}
+    totals = certain_totals((grid.text(r, 1) for r in rows), titles.values())
+    payers = {c: name for c, name in titles.items() if name not in totals}
+    payments = {r: (name, payers) for r in rows if (name := grid.text(r, 1)) and name not in totals}
+    return _assemble(grid, payments, totals)
 
 
 def _is_units(names: Iterable[str]) -> bool:
@@ -153,7 +157,7 @@ def _rows_of_year(grid: Grid, columns: _Columns, year: int | None) -> list[int]:
     return [r for r in rows if year is None or dated.get(r, str(year)) == str(year)]
 
 
-def _assemble(grid: Grid, payments: dict[int, tuple[str, dict[int, str]]]) -> Draft | None:
+def _assemble(grid: Grid, payments: dict[int, tuple[str, dict[int, str]]], totals: set[str]) -> Draft | None:
     """Give the names their positions, in the order in which they first receive."""
     receivers = Counter(name for name, _ in payments.values())
     cells = Counter((name, payers[c]) for r, (name, payers) in payments.items() for c in grid.rows[r] if c in payers)
@@ -170,7 +174,7 @@ def _assemble(grid: Grid, payments: dict[int, tuple[str, dict[int, str]]]) -> Dr
         r: (position[spelling[name]], {c: position[spelling[by[c]]] for c in grid.rows[r] if by.get(c) in spelling})
         for r, (name, by) in payments.items()
     }
-    return Draft(grid, accounts, layout, notes=_repeated(grid, cells))
+    return Draft(grid, accounts, layout, notes=passed_over(totals) + _repeated(grid, cells))
 
 
 def _spellings(receivers: Counter[str], payers: Counter[str]) -> dict[str, str]:

@@ -9,15 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sam_data.draft import TOTAL, Draft, is_total
+from sam_data.draft import Draft
 from sam_data.grid import Grid, Unreadable, column_letters
 from sam_data.headings import Headings, find_headings
 from sam_data.numerals import decimal_mark, parse
+from sam_data.totals import AGREEMENT, agree, certain_totals, is_short_total, is_total, passed_over
 from sam_data.wording import key, listed, suggestion
 
 CHECK = re.compile(r"\b(che?c?k|checksum|diff?|differences?|diferencia|error|balance|gap|ecart|écart|control|test)\b")
-#: Totals that agree to this share are taken to be the same total.
-AGREEMENT = 0.02
 
 
 def square_draft(grid: Grid) -> Draft | None:
@@ -25,7 +24,9 @@ def square_draft(grid: Grid) -> Draft | None:
     headings = find_headings(grid)
     if headings is None:
         return None
-    rows, columns = _without_totals(headings.rows, headings.columns), _without_totals(headings.columns, headings.rows)
+    totals = certain_totals(headings.rows.values(), headings.columns.values())
+    rows = _without_totals(headings.rows, headings.columns, totals)
+    columns = _without_totals(headings.columns, headings.rows, totals)
     pairs = _pair_by_name(rows, columns)
     table = _Table(
         grid,
@@ -34,18 +35,18 @@ def square_draft(grid: Grid) -> Draft | None:
         _before_totals(columns, headings.columns, pairs.values()),
         pairs,
     )
-    notes = table.pair_by_position() + table.drop_unnamed_totals()
+    notes = passed_over(totals) + table.pair_by_position() + table.drop_unnamed_totals()
     if len(pairs) < 2 or 2 * len(pairs) < min(sum(map(bool, lines.values())) for lines in (table.rows, table.columns)):
         return None
     return table.draft(notes)
 
 
-def _without_totals(lines: dict[int, str], across: dict[int, str]) -> dict[int, str]:
+def _without_totals(lines: dict[int, str], across: dict[int, str], totals: set[str]) -> dict[int, str]:
     """Among the accounts, a short name such as `tot` or `sum` is the code of another."""
     names = {key(name) for name in across.values() if name and not is_total(name) and not CHECK.search(key(name))}
     accounts = [line for line, name in lines.items() if key(name) in names]
     inside = range(min(accounts, default=0), max(accounts, default=0))
-    return {n: name for n, name in lines.items() if not is_total(name) or (n in inside and not TOTAL.search(key(name)))}
+    return {n: name for n, name in lines.items() if (n in inside if is_short_total(name) else name not in totals)}
 
 
 def _pair_by_name(rows: dict[int, str], columns: dict[int, str]) -> dict[int, int]:
@@ -128,7 +129,7 @@ class _Table:
         rows = [r for r in self.pairs if r != last]
         columns = [self.pairs[r] for r in rows]
         stated = self.numbers([last], columns)[0]
-        if 2 * np.count_nonzero(stated) <= len(rows) or not _agree(stated, self.numbers(rows, columns).sum(axis=0)):
+        if 2 * np.count_nonzero(stated) <= len(rows) or not agree(stated, self.numbers(rows, columns).sum(axis=0)):
             return []
         del self.columns[self.pairs.pop(last)]
         return [f'"{self.rows.pop(last)}" holds the sums of the other accounts and was read as their totals.']
@@ -167,7 +168,7 @@ class _Table:
         return [
             (line, cells)
             for line, cells in zip(lines, values, strict=True)
-            if cells.any() and not any(_agree(cells, matrix.sum(axis=axis)) for axis in (0, 1))
+            if cells.any() and not any(agree(cells, matrix.sum(axis=axis)) for axis in (0, 1))
         ]
 
     def _doubt(self, side: str, line: int, name: str) -> tuple[str, str]:
@@ -182,10 +183,6 @@ class _Table:
             f"{self.grid.source}: {where} holds numbers but has no {other} of its own.{hint} "
             "Give the two the same name, or set the option cells to the range of the SAM.",
         )
-
-
-def _agree(stated: np.ndarray, sums: np.ndarray) -> bool:
-    return bool(np.abs(stated - sums).sum() <= AGREEMENT * np.abs(sums).sum())
 
 
 def _numbered(names: list[str]) -> list[str]:

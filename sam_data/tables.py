@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from os import PathLike
 from typing import Any, Literal
 
-from sam_data.draft import is_total
 from sam_data.errors import DataError
 from sam_data.files import read_grids
 from sam_data.grid import Cell, Grid, Unreadable, as_text
 from sam_data.numerals import DASHES, customary_mark, decimal_mark, is_number, is_word, number
 from sam_data.options import ReadOptions
+from sam_data.totals import is_total
 from sam_data.wording import key, listed
 
 SEARCHED_ROWS = 100
@@ -24,12 +24,16 @@ YEAR = re.compile(r"(?:YR|FY|X)? ?(\d{4})(?:[.,]0+|[-/]\d\d(?:-\d\d.*)?| ?\[YR\d
 
 @dataclass(frozen=True)
 class Column:
-    """A column to look for, under its name or an alias. A required column must be there, though a cell may be blank."""
+    """A column to look for, under its name or an alias. A required column must be there, though a cell may be blank.
+
+    A row that holds one of a text column's `known` names is data, even if it looks like a total or a comment.
+    """
 
     name: str
     kind: Literal["text", "number", "year"] = "number"
     required: bool = True
     aliases: tuple[str, ...] = ()
+    known: Collection[str] = ()
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
-    """The rows of a table. `headings` gives each column that was found as the file spells it."""
+    """The rows of a table. `headings` gives each column that was found as the file spells it, with its unit."""
 
     source: str
     rows: tuple[Row, ...]
@@ -82,10 +86,13 @@ def read_table(
     mark, doubt = decimal_mark(grid.rows[r].get(c, "") for r in rows for c in read if read[c].kind == "number")
     decimal = options.decimal or (customary_mark(grid, doubt) if doubt else mark)
     absent = dict.fromkeys(column.name for column in columns)
+    headings = {column.name: titles.get(c, "") for c, column in found.items()}
+    if (below := next((r for r in grid.rows if r > header), 0)) not in rows and _has_units(grid, below, read):
+        headings = {column.name: f"{titles.get(c, '')} {grid.text(below, c)}".strip() for c, column in found.items()}
     return Table(
         grid.source,
         tuple(Row(absent | _values(grid, r, read, decimal), f"{grid.source}, row {r}") for r in rows),
-        {column.name: titles.get(c, "") for c, column in found.items()},
+        headings,
         tuple(title for c, title in others.items() if c in read or not wide),
         (*grid.notes, *notes),
     )
@@ -154,11 +161,13 @@ def _refuse_repeats(grid: Grid, header: int, read: dict[int, Column]) -> None:
 
 def _data_rows(grid: Grid, header: int, read: dict[int, Column]) -> tuple[list[int], list[str]]:
     """The rows that hold data, and a note on each other row that is not plainly a comment."""
-    rows = [r for r, row in grid.rows.items() if r > header and not _is_comment(row) and read.keys() & row.keys()]
-    rows = [r for r in rows if grid.rows[r] != grid.rows[header]]
+    rows = [r for r, row in grid.rows.items() if r > header and read.keys() & row.keys() and row != grid.rows[header]]
+    known = {c: set(column.known) for c, column in read.items()}
+    named = {r for r in rows if any(grid.text(r, c) in known[c] for c in known if c == min(grid.rows[r]))}
+    rows = [r for r in rows if r in named or not _is_comment(grid.rows[r])]
     figures = [c for c in read if read[c].kind != "text"]
-    skipped = {r for r in rows if figures and is_total(as_text(next(iter(grid.rows[r].values()))))}
-    if len(rows) > 1 and _is_units(grid.rows[rows[0]], figures):
+    skipped = {r for r in rows if figures and is_total(as_text(next(iter(grid.rows[r].values()))))} - named
+    if len(rows) > 1 and _has_units(grid, rows[0], read):
         skipped.add(rows[0])
     for r in reversed(rows):
         if len(grid.rows[r]) > 1 or not re.match(r"(sources?|notes?)\b|\*|.{40}", key(grid.text(r, min(grid.rows[r])))):
@@ -175,11 +184,12 @@ def _data_rows(grid: Grid, header: int, read: dict[int, Column]) -> tuple[list[i
     return [r for r in rows if r not in skipped], notes
 
 
-def _is_units(row: Mapping[int, Cell], figures: list[int]) -> bool:
+def _has_units(grid: Grid, r: int, read: dict[int, Column]) -> bool:
     """Whether a row is all dashes and brackets, or has nothing but words without digits where the numbers belong."""
+    row = grid.rows.get(r, {})
     if all(cell in DASHES or (BRACKETS.fullmatch(as_text(cell)) and is_word(cell)) for cell in row.values()):
         return True
-    cells = [row[c] for c in figures if c in row]
+    cells = [row[c] for c in read if c in row and read[c].kind != "text"]
     unit = re.compile(r"[(\[].*|.*(%|\b(percent|per|units?|years?|millions?|thousands?|persons|share|usd)\b).*", re.I)
     return not any(map(is_number, cells)) and any(unit.fullmatch(as_text(cell)) for cell in cells)
 

@@ -26,6 +26,8 @@ def listed(names: Iterable[str], most: int = 8) -> str:
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name or, when none is near, the choices."""
     spelled = {key(choice): choice for choice in known}
+    if not spelled:
+        return "There are none to choose from."
     near = difflib.get_close_matches(key(name), spelled, n=1)
     return f'Did you mean "{spelled[near[0]]}"?' if near else f"The choices are {listed(spelled.values(), 12)}."
 
