@@ -9,18 +9,13 @@ import pandas as pd
 from pydantic import BaseModel
 
 import forecasts
-import sam_data
 from cgepi.prepared import Prepared
-from cgepi.study.study import Study
 from cgepi.study.trends import SERIES
 from sam_data.estimate import NOTE as ESTIMATED
 
 Row = tuple[str, Any, str, str]
-
-
-def notices(study: Study) -> list[str]:
-    """The caveats that head every output."""
-    return [text for text in (study.sam.source in sam_data.BUNDLED and ESTIMATED, study.notice) if text]
+#: A programme's settings that get no plain row of their own.
+_SAID_ELSEWHERE = {"kind", "title", "efficacy", "unit_cost", "currency", "price_year", "split"}
 
 
 def assumptions_table(prepared: Prepared) -> pd.DataFrame:
@@ -43,6 +38,12 @@ def in_words(value: Any) -> str:
     return "none" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
+def _row(prepared: Prepared, key: str, value: Any, usual: str) -> Row:
+    """A setting with the status and source that the study states for it, or else the `usual` ones."""
+    status, _, source = prepared.study.sources.get(key, usual).partition(": ")
+    return key, value, status, source
+
+
 def _rows(prepared: Prepared, prefix: str, section: BaseModel, names: tuple[str, ...] = ()) -> Iterator[Row]:
     """A section's settings, without those that are empty."""
     for name in names or type(section).model_fields:
@@ -50,15 +51,13 @@ def _rows(prepared: Prepared, prefix: str, section: BaseModel, names: tuple[str,
         if value is None or value in ((), {}):
             continue
         usual = "assumed: set in the study" if name in section.model_fields_set else "assumed: cgepi's default"
-        status, _, source = prepared.given.sources.get(key, usual).partition(": ")
-        yield key, value, status, source
+        yield _row(prepared, key, value, usual)
 
 
 def _sam(prepared: Prepared) -> Iterator[Row]:
     study = prepared.study
     usual = f"assumed: {ESTIMATED}" if prepared.data.bundled else "assumed: the study's own data"
-    status, _, source = study.sources.get("sam.source", usual).partition(": ")
-    yield "sam.source", study.sam.model_dump(mode="json")["source"], status, source
+    yield _row(prepared, "sam.source", study.sam.model_dump(mode="json")["source"], usual)
     yield from _rows(prepared, "sam", study.sam, ("unit_size",))
 
 
@@ -69,7 +68,7 @@ def _economy(prepared: Prepared) -> Iterator[Row]:
         yield from _rows(prepared, f"economy.{name}", getattr(study.economy, name))
     for key, value, status, source in _rows(prepared, "baseline", study.baseline, (*SERIES, "people", "constant")):
         forecast = prepared.trends.forecasts.get(key.removeprefix("baseline."))
-        if forecast and key not in prepared.given.sources:
+        if forecast and key not in study.sources:
             status, source = "fitted", f"the series, {forecast.sample_years[0]}-{forecast.sample_years[-1]}"
         yield key, value, status, source
     for name, scenario in study.scenarios.items():
@@ -85,28 +84,19 @@ def _health(prepared: Prepared) -> Iterator[Row]:
         yield from _rows(prepared, "epidemic", study.epidemic, ("prevalence", "demography", "fit_under", "groups"))
     declared = prepared.fit or getattr(engine, "parameters", None)
     for row in declared.provenance() if declared and hasattr(declared, "provenance") else ():
-        yield f"epidemic.parameters.{row.name}", row.value, row.status, row.source
+        key, usual = f"epidemic.parameters.{prepared.engine_name}.{row.name}", f"{row.status}: {row.source}"
+        yield f"epidemic.parameters.{row.name}", *_row(prepared, key, row.value, usual)[1:]
     yield from _rows(prepared, "health", study.health, ("commodities", "labour", "currencies"))
     care, fit = study.health.care, prepared.given.health.care.fit
     if fit:
         target = f"real health provision grows {fit.multiple:g}-fold by {fit.year}, with no programmes"
         yield "health.care.unit_cost", f"{care.unit_cost:,.0f} ({care.currency} currency) a case-year", "fitted", target
-    yield from _rows(
-        prepared, "health.care", care, ("split",) if fit else ("unit_cost", "currency", "price_year", "split")
-    )
+    finance = ("finance",) if "finance" in care.model_fields_set else ()
+    costing = () if fit else ("unit_cost", "currency", "price_year")
+    yield from _rows(prepared, "health.care", care, (*costing, "split", *finance))
     for name, programme in study.programmes.items():
-        given = programme.model_fields_set - {
-            "kind",
-            "title",
-            "efficacy",
-            "unit_cost",
-            "currency",
-            "price_year",
-            "split",
-        }
-        yield from _rows(prepared, f"programmes.{name}", programme, tuple(sorted(given)))
+        given = tuple(sorted(programme.model_fields_set - _SAID_ELSEWHERE))
+        yield from _rows(prepared, f"programmes.{name}", programme, given)
         for row in programme.provenance():
-            key = f"programmes.{name}.{row.name}"
-            status, _, source = prepared.given.sources.get(key, f"{row.status}: {row.source}").partition(": ")
-            yield key, row.value, status, source
+            yield _row(prepared, f"programmes.{name}.{row.name}", row.value, f"{row.status}: {row.source}")
     yield from _rows(prepared, "analysis", study.analysis, ("discount", "threshold", "art_benefit"))

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
 from scipy.optimize import brentq
 
+from cge import SolveError
 from cgepi.errors import InputError
 from cgepi.prepared import Prepared
 from cgepi.simulation import Run, Simulation
 from cgepi.study.sections import CareFit, Scenario
 
 PLACE = "health.care.fit"
+TRIES = 12
 
 
 def with_care_cost(prepared: Prepared, cost: float) -> Prepared:
@@ -46,7 +50,22 @@ def fitted_care_cost(simulation: Simulation, target: CareFit) -> float:
         )
     # Care would close the gap at this cost if it crowded nothing out.
     base_provision = run(0.0).series["health_provision_real"][1][0, 0]
-    high = gap * base_provision / cases / prepared.in_sam_units(1, care.currency, care.price_year, "health.care")
-    while shortfall(high) > 0:  # it ends, at the latest, when care is too dear for an equilibrium
-        high *= 1.5
-    return float(brentq(shortfall, 0.0, high, rtol=1e-9))
+    guess = gap * base_provision / cases / prepared.in_sam_units(1, care.currency, care.price_year, "health.care")
+    return float(brentq(shortfall, 0.0, _enough(shortfall, guess), rtol=1e-9))
+
+
+def _enough(shortfall: Callable[[float], float], cost: float) -> float:
+    """A cost that passes the target, searched from a first guess, and that the economy can still bear."""
+    too_low, too_high = 0.0, math.inf
+    for _ in range(TRIES):
+        try:
+            if shortfall(cost) <= 0:
+                return cost
+            too_low = cost
+        except SolveError:
+            too_high = cost
+        cost = min(1.5 * cost, (too_low + too_high) / 2)
+    raise InputError(
+        f"{PLACE}: no cost of care that the economy can bear makes health provision grow that much. Lower the "
+        "multiple, or set health.care.unit_cost instead."
+    )

@@ -14,7 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 import epi
-from cge import Path
+from cge import Path, SolveError
 from cge.dynamics import Chain, Impact
 from cge.settings import check_names
 from cgepi.errors import InputError
@@ -22,6 +22,9 @@ from cgepi.prepared import Prepared
 from cgepi.study.sections import Programme, Scenario
 from epi.programmes import Split
 from epi.run import COUNTS, active
+
+#: When a solve fails, health spending above this share of GDP is named as the likely cause.
+IMPLAUSIBLE_COST = 0.1
 
 
 @dataclass(frozen=True)
@@ -63,30 +66,34 @@ class Link:
         self._goods, self._labour = shares(study.health.commodities), shares(study.health.labour)
         self._services = self._cost_services(prepared, scenario)
 
-        workers = [f for f, kind in zip(base.factors.names, base.factor_types, strict=True) if kind == "labour"]
+        workers = [f for f, kind in base.factor_type.items() if kind == "labour"]
         self._workers = [f for f in workers if f in baseline.keys("factor_supply") and f not in study.baseline.constant]
         self._households = [h for h in base.households.names if h not in study.baseline.constant]
         if not workers:
             raise InputError("The SAM has no labour for the epidemic to act on. Give a factor the detail 'labour'.")
-        self._group_of: dict[str, str] = {}
-        for group, accounts in (study.epidemic.groups if study.epidemic else {}).items():
-            check_names([group], getattr(engine, "groups", ()), "epidemic.groups", f"groups of the {self._name} engine")
-            check_names(accounts, self._workers + self._households, f"epidemic.groups.{group}", "affected accounts")
-            if twice := self._group_of.keys() & set(accounts):
-                raise InputError(f"epidemic.groups: {min(twice)} is in two groups. Keep it in one.")
-            self._group_of |= dict.fromkeys(accounts, group)
+        self._group_of = self._group_by_account(study.epidemic.groups if study.epidemic else {})
         self._baseline_income = self._income_per_head(
             baseline["disposable_income"], baseline["cpi"][:, 0], self._people
         )
 
+    def _group_by_account(self, groups: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
+        known = getattr(self._engine, "groups", ())
+        check_names(groups, known, "epidemic.groups", f"groups of the {self._name} engine")
+        group_of: dict[str, str] = {}
+        for group, accounts in groups.items():
+            check_names(accounts, self._workers + self._households, f"epidemic.groups.{group}", "affected accounts")
+            if twice := group_of.keys() & set(accounts):
+                raise InputError(f"epidemic.groups: {min(twice)} is in two groups. Keep it in one.")
+            group_of |= dict.fromkeys(accounts, group)
+        return group_of
+
     def _cost_services(self, prepared: Prepared, scenario: Scenario) -> dict[str, Service]:
         care, services = prepared.study.health.care, {}
         if scenario.care:
-            cost = prepared.in_sam_units(care.unit_cost, care.currency, care.price_year, "health.care")
-            services["care"] = Service(cost, care.split, care.finance)
-        for name, p in self._programmes.items():
-            cost = prepared.in_sam_units(p.unit_cost, p.currency, p.price_year, f"programmes.{name}")
-            services[name] = Service(cost, p.split, p.finance or scenario.finance)
+            services["care"] = Service(prepared.unit_cost(care, "health.care"), care.split, care.finance)
+        for name, programme in self._programmes.items():
+            cost = prepared.unit_cost(programme, f"programmes.{name}")
+            services[name] = Service(cost, programme.split, programme.finance or scenario.finance)
         for name, service in services.items():
             if service.unit_cost and (not self._goods or (service.split.labour and not self._labour)):
                 raise InputError(f"health: '{name}' has nothing to buy. Name health.commodities and health.labour.")
@@ -100,8 +107,8 @@ class Link:
     def run(self, chain: Chain) -> list[LinkedYear]:
         """Advance the chain through all of its years."""
         years: list[LinkedYear] = []
-        state, first = self._engine.start(chain.years[0])
-        outcome, first = first, self._rescaled(first, 0)[0]
+        state, outcome = self._engine.start(chain.years[0])
+        first, _ = self._rescaled(outcome, 0)
         signals, scale, prices = epi.Signals(coupled=True), 1.0, dict.fromkeys(self._services, 1.0)
         for t, year in enumerate(chain.years):
             if t:
@@ -116,10 +123,22 @@ class Link:
                 name: outlay * (self._programmes[name].coverage_in(year) > 0) for name, outlay in self._outlays.items()
             }
             impact = self._impact(counted, first, costs)
-            chain.advance(impact)
+            self._advance(chain, impact, sum(costs.values()), t)
             prices, signals = self._read_economy(chain, counted, t)
             years.append(LinkedYear(counted, impact, units, costs, prices))
         return years
+
+    def _advance(self, chain: Chain, impact: Impact, cost: float, t: int) -> None:
+        try:
+            chain.advance(impact)
+        except SolveError as error:
+            share = cost / (self._baseline["real_gdp"][t, 0] * self._baseline.economy.base.gdp)
+            if share < IMPLAUSIBLE_COST:
+                raise
+            raise SolveError(
+                f"{error}\nThat year's care and programmes cost {share:.3g} times GDP. Check sam.unit_size, "
+                "baseline.people, health.currencies and the unit costs."
+            ) from None
 
     def _rescaled(self, outcome: epi.Outcome, t: int) -> tuple[epi.Outcome, float]:
         """The outcome in the baseline's head counts, and the factor that took it there."""

@@ -12,7 +12,7 @@ from cgepi.errors import InputError
 from cgepi.study.economic_data import EconomicData, read_economic_data
 from cgepi.study.epidemic_data import fitted_engine
 from cgepi.study.files import Files
-from cgepi.study.sections import Scenario
+from cgepi.study.sections import Care, Programme, Scenario
 from cgepi.study.study import Study
 from cgepi.study.trends import Trends, read_trends
 from epi.run import check_programmes
@@ -41,6 +41,10 @@ class Prepared:
     def engine_name(self) -> str | None:
         """The engine in use."""
         return None if self.engine is None else getattr(self.engine, "name", type(self.engine).__name__)
+
+    def unit_cost(self, service: Care | Programme, place: str) -> float:
+        """A case-year of care, or a programme's unit, in the SAM's unit at base-year prices."""
+        return self.in_sam_units(service.unit_cost, service.currency, service.price_year, place)
 
     def in_sam_units(self, amount: float, currency: str, price_year: int | None, place: str) -> float:
         """Money of some currency and year, in the SAM's unit at base-year prices."""
@@ -93,6 +97,8 @@ def prepare(given: Study, engine: str | epi.Engine | None = None, progress: Prog
 
 
 def _check_engine(engine: epi.Engine) -> None:
+    if isinstance(engine, type):
+        raise InputError(f"The engine {engine.__name__} is a class. Give an object of it: {engine.__name__}(...).")
     if missing := [name for name in ("handles", "start", "step") if not hasattr(engine, name)]:
         raise InputError(f"The engine {type(engine).__name__} has no {' or '.join(missing)}. See epi.Engine.")
 

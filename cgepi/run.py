@@ -2,13 +2,7 @@
 
 from __future__ import annotations
 
-import platform
 from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import asdict
-from functools import cache
-from importlib import metadata
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,10 +12,11 @@ from cge.national_accounts import total
 from cgepi.analysis.art_benefit import art_net_benefit
 from cgepi.analysis.breakdown import breakdown
 from cgepi.analysis.value import Valuation
-from cgepi.assumptions import assumptions_table, notices
+from cgepi.assumptions import assumptions_table
 from cgepi.boundary import user_errors
 from cgepi.care import fitted_care_cost, with_care_cost
-from cgepi.prepared import Prepared, Progress, prepare, quiet
+from cgepi.manifest import manifest_of
+from cgepi.prepared import Progress, prepare, quiet
 from cgepi.results import Results
 from cgepi.simulation import Run, Simulation
 from cgepi.study.epidemic_data import fit_table
@@ -44,7 +39,7 @@ def run_study(study: Study, engine: str | epi.Engine | None = None, progress: Pr
         tables["breakdown"] = breakdown(simulation, runs, terms)
     if terms and grid:
         progress("Searching ART's coverage and duration")
-        tables["art_benefit"] = art_net_benefit(simulation, runs[terms.comparator], grid, terms)
+        tables["art_benefit"] = art_net_benefit(simulation, grid, terms)
     return collect(simulation, runs, tables)
 
 
@@ -57,8 +52,10 @@ def start_simulation(study: Study, engine: str | epi.Engine | None = None, progr
     if target is None or prepared.engine is None:
         return simulation
     progress("Fitting the cost of palliative care")
-    longer = prepared.given.changed({"years": (study.years[0], target.year)})
-    fitting = simulation if target.year in study.span else Simulation(prepare(longer, prepared.engine))
+    fitting = simulation
+    if target.year not in study.span:
+        longer = prepared.given.changed({"years": (study.years[0], target.year)})
+        fitting = Simulation(prepare(longer, prepared.engine))
     return simulation.under(with_care_cost(prepared, fitted_care_cost(fitting, target)))
 
 
@@ -71,10 +68,10 @@ def valuation(simulation: Simulation) -> Valuation | None:
         return None
     options = [name for name, scenario in study.scenarios.items() if scenario.programmes and name != comparator]
     unit_size = study.sam.unit_size or 1.0
-    threshold = (
-        study.analysis.threshold or simulation.baseline().economy.base.gdp * unit_size / prepared.trends.people / 2
-    )
-    return Valuation(comparator, (comparator, *options), study.analysis.discount, threshold, unit_size)
+    baseline = simulation.baseline(study.closure_of(study.scenarios[comparator]))
+    threshold = study.analysis.threshold or baseline.economy.base.gdp * unit_size / prepared.trends.people / 2
+    cpi = baseline["cpi"][:, 0].tolist()
+    return Valuation(comparator, (comparator, *options), study.analysis.discount, threshold, unit_size, cpi)
 
 
 def collect(
@@ -93,70 +90,5 @@ def collect(
     tables |= forecast_tables(prepared.trends)
     if prepared.fit:
         tables["prevalence_fit"] = fit_table(prepared.fit)
-    manifest = {
-        "title": study.title,
-        "notices": notices(study),
-        "unit": study.sam.unit,
-        "versions": versions(),
-        "inputs": dict(prepared.hashes),
-        "settings": study.model_dump(mode="json"),
-        "engine": prepared.engine_name,
-        "prevalence_rmse": prepared.fit.rmse if prepared.fit else None,
-        "valuation": asdict(terms) | {"options": list(terms.options)} if terms else None,
-        "solver": _solver_statistics(simulation, runs, solver),
-        "roles": {name: role.kind for name, role in prepared.data.roles.items()},
-        "labels": dict(prepared.data.sam.labels),
-        "notes": _notes(prepared, runs),
-    }
+    manifest = manifest_of(simulation, runs, terms, solver)
     return Results(study.span, {name: run.series | estimated for name, run in runs.items()}, manifest, tables)
-
-
-@cache
-def versions() -> dict[str, str]:
-    """The versions of what the results depend on."""
-    found = {"python": platform.python_version()}
-    for package in ("cgepi", "pyomo", "casadi", "cyipopt-wheels", "cyipopt", "numpy", "scipy", "pandas", "statsmodels"):
-        with suppress(metadata.PackageNotFoundError):  # only one of the two cyipopts is there
-            found[package] = metadata.version(package)
-    return found
-
-
-def _solver_statistics(simulation: Simulation, runs: Mapping[str, Run], solves: pd.DataFrame) -> dict[str, Any]:
-    def largest(variable: str) -> float:
-        return max(float(np.abs(run.series[variable][1]).max()) for run in runs.values())
-
-    return {
-        "equations": len(simulation.baseline().economy.system.equations),
-        "solves": {method: int(count) for method, count in solves["method"].value_counts().items()},
-        "iterations": int(solves["iterations"].sum()),
-        "largest_residual": float(solves["residual"].max()),
-        "largest_walras": largest("walras"),
-        "largest_sam_imbalance": largest("sam_imbalance"),
-    }
-
-
-def _notes(prepared: Prepared, runs: Mapping[str, Run]) -> list[str]:
-    notes = [*(note for run in runs.values() for note in run.path.economy.notes), *prepared.notes]
-    study = prepared.study
-    in_use = {name for scenario in study.scenarios.values() for name in scenario.programmes}
-    if late := sorted(name for name in in_use if study.programmes[name].start > study.years[1]):
-        notes.append(f"These programmes start after the last year, and so do nothing: {', '.join(late)}.")
-    if prepared.fit and prepared.fit.unused:
-        years = ", ".join(map(str, prepared.fit.unused))
-        notes.append(f"Prevalence from before the base year informs only the starting level and trend: {years}.")
-    if prepared.fit and len(prepared.fit.assumed):
-        notes.append(
-            "The table of prevalence is short, so the fit assumes that its trend fades out after its last year."
-        )
-    for name, run in runs.items():
-        if run.linked and (surplus := run.path.economy.inputs.sets["fixed_wage"]):
-            factors = ", ".join(map(str, surplus))
-            notes.append(
-                f"Deaths do not limit {factors}, which the closure leaves unemployed. Use a wage floor for that."
-            )
-        households, met = run.series["subsistence_met"]
-        if short := [household for household, column in zip(households, met.T, strict=True) if column.min() < 1]:
-            notes.append(
-                f"In '{name}', these cannot afford their subsistence basket in some years: {', '.join(short)}."
-            )
-    return [note for note in dict.fromkeys(notes) if note not in notices(prepared.study)]

@@ -76,11 +76,11 @@ class Simulation:
             linked = Link(prepared, prepared.engine, baseline, scenario, programmes, outlays or {}).run(chain)
         return Run(prepared, chain.finish(), baseline, linked)
 
-    def replay(self, name: str, impacts: Sequence[Impact]) -> cge.Path:
+    def replay(self, name: str, scenario: Scenario, impacts: Sequence[Impact]) -> cge.Path:
         """A scenario's shocks and closure under given impacts, with no engine."""
         study = self.prepared.study
-        closure = study.closure_of(study.scenarios[name])
-        chain = start_scenario(self.baseline(closure), name, study.scenarios[name].shocks, closure, study.solver)
+        closure = study.closure_of(scenario)
+        chain = start_scenario(self.baseline(closure), name, scenario.shocks, closure, study.solver)
         for impact in impacts:
             chain.advance(impact)
         return chain.finish()

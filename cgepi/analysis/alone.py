@@ -10,32 +10,34 @@ import pandas as pd
 import epi
 from cgepi.boundary import user_errors
 from cgepi.errors import InputError
+from cgepi.notes import fit_notes
 from cgepi.prepared import with_engine
 from cgepi.reports.charts import forecast_charts
 from cgepi.study.epidemic_data import fit_table, fitted_engine, read_prevalence
-from cgepi.study.files import Files
+from cgepi.study.files import Files, notes_on, persons_in
 from cgepi.study.loading import load_study
 from cgepi.study.study import Study
 from cgepi.study.trends import forecast_tables, read_trends
 from cgepi.variables import VARIABLES
 from epi.findings import Chart
 from sam_data import Column, Percent, read_table
+from sam_data.tables import Table
 
 
 @user_errors()
-def forecast_findings(study: Study) -> epi.Findings:
-    """The baseline's paths and, for those that are ARIMA forecasts, their intervals, tests and errors."""
-    trends = read_trends(Files(study))
+def forecast_findings(study: Study) -> tuple[epi.Findings, list[str]]:
+    """The baseline's paths and, for those that are ARIMA forecasts, their intervals, tests and errors; and notes."""
+    trends = read_trends(files := Files(study))
     if not trends.paths:
         raise InputError("The study has no [baseline] to forecast. Add growth rates or series to it.")
     paths, tables = pd.DataFrame(trends.paths, pd.Index(study.span, name="year")), forecast_tables(trends)
     chart = Chart("baseline", "The baseline's paths", "Year", f"{study.years[0]} = 1", paths)
-    return epi.Findings({"baseline": paths.reset_index(), **tables}, [chart, *forecast_charts(tables)])
+    return epi.Findings({"baseline": paths.reset_index(), **tables}, [chart, *forecast_charts(tables)]), files.notes
 
 
 @user_errors()
-def epidemic_findings(study: Study) -> tuple[epi.Findings, epi.Fit | None]:
-    """The fitted engine under each scenario's programmes, in the engine's own head counts."""
+def epidemic_findings(study: Study) -> tuple[epi.Findings, list[str]]:
+    """The fitted engine under each scenario's programmes, in the engine's own head counts; and notes."""
     if study.epidemic is None:
         raise InputError("The study has no [epidemic] to run. Add that section.")
     files = Files(study)
@@ -47,24 +49,21 @@ def epidemic_findings(study: Study) -> tuple[epi.Findings, epi.Fit | None]:
         name: epi.simulate(engine, *study.years, {key: study.programmes[key] for key in mix})
         for name, mix in mixes.items()
     }
-    tables, charts = {"epidemic": pd.concat(runs, names=["scenario"]).reset_index()}, []
-    for variable in ("hiv_prevalence", "people_with_hiv", "new_infections", "aids_deaths"):
-        lines, rate = pd.DataFrame({name: run[variable] for name, run in runs.items()}), variable == "hiv_prevalence"
-        charts.append(
-            Chart(
-                variable.replace("_", "-"),
-                VARIABLES[variable].title,
-                "Year",
-                "Persons" * (not rate),
-                lines,
-                percent=rate,
-            )
-        )
+    # A programme reaches nobody, and costs nothing, in a scenario that lacks it.
+    tables = {"epidemic": pd.concat(runs, names=["scenario"]).fillna(0.0).reset_index()}
+    charts = [_chart(name, runs) for name in ("hiv_prevalence", "people_with_hiv", "new_infections", "aids_deaths")]
     if fit:
         tables["prevalence-fit"] = fit_table(fit)
         tables["parameters"] = pd.DataFrame([vars(row) | {"value": str(row.value)} for row in fit.provenance()])
         charts.append(fit.chart())
-    return epi.Findings(tables, charts), fit
+        files.notes += [*fit_notes(fit), f"The fit to prevalence has an RMSE of {100 * fit.rmse:.2f} points."]
+    return epi.Findings(tables, charts), files.notes
+
+
+def _chart(variable: str, runs: Mapping[str, pd.DataFrame]) -> Chart:
+    lines, (title, unit, _) = pd.DataFrame({name: run[variable] for name, run in runs.items()}), VARIABLES[variable]
+    label = "" if unit == "rate" else "Persons"
+    return Chart(variable.replace("_", "-"), title, "Year", label, lines, percent=unit == "rate")
 
 
 @user_errors()
@@ -86,24 +85,23 @@ paper_findings = user_errors()(epi.paper_findings)
 
 
 @user_errors()
-def criticality_findings(path: str | None) -> epi.Findings:
-    """The ranking of countries, from the bundled figures for 2005 or from a user's table."""
-    from epi.criticality import findings
+def criticality_findings(path: str | None) -> tuple[epi.Findings, list[str]]:
+    """The ranking of countries, from the bundled figures for 2005 or from a user's table; and notes."""
+    from epi.criticality import findings, ranking
 
     if path is None:
-        return findings()
-    columns = [
-        Column("country", "text"),
-        Column("region", "text", required=False),
-        Column("population"),
-        Column("life_expectancy"),
-    ]
-    columns += [Column("hiv_prevalence_15_49_pct"), Column("art_coverage_pct")]
-    columns += [Column("people_with_hiv", required=False), Column("case_growth_pct", required=False)]
-    table = read_table(path, columns)
-    rows = [{name: _as_percent(name, row[name]) for name in table.headings} for row in table]
-    return findings(pd.DataFrame(rows, columns=list(table.headings)))
+        return findings(), []
+    columns = [Column("country", "text"), Column("region", "text", required=False), *map(Column, ranking.REQUIRED)]
+    table = read_table(path, columns + [Column(name, required=False) for name in ranking.OPTIONAL])
+    if not table.rows:
+        raise InputError(f"{path}: the table has no rows. Add one for each country.")
+    rows = [{name: _in_units(table, name, row[name]) for name in table.headings} for row in table]
+    return findings(pd.DataFrame(rows, columns=list(table.headings))), notes_on(table)
 
 
-def _as_percent(column: str, value: object) -> object:
-    return 100 * value if column.endswith("_pct") and isinstance(value, Percent) else value
+def _in_units(table: Table, column: str, value: object) -> object:
+    """Percentages as numbers from 0 to 100, and people in persons."""
+    if column.endswith("_pct") and isinstance(value, Percent):
+        return 100 * value
+    counts = column in ("population", "people_with_hiv")
+    return value * persons_in(table, column) if counts and isinstance(value, float) else value

@@ -8,14 +8,15 @@ import pandas as pd
 
 from cgepi.analysis.value import Valuation, lifetime_totals, present_value
 from cgepi.errors import InputError
-from cgepi.simulation import Run, Simulation
+from cgepi.simulation import Simulation
 from cgepi.study.sections import ArtBenefit
 
 
-def art_net_benefit(simulation: Simulation, comparator: Run, grid: ArtBenefit, terms: Valuation) -> pd.DataFrame:
+def art_net_benefit(simulation: Simulation, grid: ArtBenefit, terms: Valuation) -> pd.DataFrame:
     """Net benefit = GDP gained + externalities - cost of ART, in present value, for each coverage and duration.
 
-    The cost is at fixed prices, as in the paper. The best row is marked, unless giving no ART is better than all.
+    Each is against the comparator without any ART. The cost is at fixed prices, as in the paper. The best row is
+    marked, unless giving no ART is better than all.
     """
     prepared, place = simulation.prepared, "analysis.art_benefit"
     study, scenario = prepared.study, prepared.study.scenarios[terms.comparator]
@@ -23,18 +24,18 @@ def art_net_benefit(simulation: Simulation, comparator: Run, grid: ArtBenefit, t
     if art.kind != "art" or not scenario.epidemic:
         raise InputError(f"{place}: it needs an ART programme, and a comparator with the epidemic. Change one of them.")
     others = {name: study.programmes[name] for name in scenario.programmes if study.programmes[name].kind != "art"}
-    costing = {name: getattr(grid, name) for name in ("unit_cost", "currency", "price_year")}
+    costing = {name: getattr(grid, name) for name in ("unit_cost", "currency", "price_year")} | {"budget": None}
+    prepared.in_sam_units(grid.unit_cost, grid.currency, grid.price_year, place)  # so that an error names this place
     externality = prepared.in_sam_units(grid.externality, grid.currency, grid.price_year, place)
-    before, rows = lifetime_totals(comparator.series, terms.discount), []
+    without, rows = simulation.run(terms.comparator, scenario, others).series, []
     for coverage, years in product(grid.coverage, grid.durations):
         trial = art.model_copy(update={**costing, "coverage": coverage, "end": art.start + years - 1})
-        series = simulation.run(
-            f"ART for {coverage:.0%}, {years} years", scenario, others | {grid.programme: trial}
-        ).series
-        names, spent = series["hiv_spending_real"]
-        cost = float(present_value(spent[:, names.index(grid.programme)], terms.discount))
-        gdp = lifetime_totals(series, terms.discount)["gdp"] - before["gdp"]
-        averted = comparator.series["new_infections"][1] - series["new_infections"][1]
+        name = f"{place}: ART for {coverage:.0%}, {years} years"
+        series = simulation.run(name, scenario, others | {grid.programme: trial}).series
+        services, spent = series["hiv_spending_real"]
+        cost = float(present_value(spent[:, services.index(grid.programme)], terms.discount))
+        gdp = lifetime_totals(series, terms)["gdp"] - lifetime_totals(without, terms)["gdp"]
+        averted = without["new_infections"][1] - series["new_infections"][1]
         beyond = externality * present_value(averted, terms.discount).item()
         rows.append((coverage, years, gdp, beyond, cost, gdp + beyond - cost))
     table = pd.DataFrame(rows, columns=["coverage", "years", "gdp_gained", "externalities", "cost", "net_benefit"])

@@ -31,6 +31,7 @@ def breakdown(simulation: Simulation, runs: Mapping[str, Run], terms: Valuation)
 
 
 def _gdp_by_channel(simulation: Simulation, runs: Mapping[str, Run], name: str, terms: Valuation) -> dict[str, float]:
+    study = simulation.prepared.study
     option, comparator = (_impacts(runs[key]) for key in (name, terms.comparator))
     # A channel in which the two do not differ needs no solves of its own.
     differs = {"spending"} | {key for key in CHANNELS[:2] if _mixed(option, comparator, {key}) != comparator}
@@ -40,7 +41,8 @@ def _gdp_by_channel(simulation: Simulation, runs: Mapping[str, Run], name: str, 
         key = frozenset(differs.intersection(switched))
         if key not in paths:
             source = name if "spending" in key else terms.comparator
-            paths[key] = simulation.replay(source, _mixed(option, comparator, key))
+            label = f"{name}, with only its {' and '.join(sorted(key))} (for the breakdown)"
+            paths[key] = simulation.replay(label, study.scenarios[source], _mixed(option, comparator, key))
         return float(present_value(paths[key]["real_gdp"][:, 0], terms.discount)) * paths[key].economy.base.gdp
 
     effects, orders = dict.fromkeys(CHANNELS, 0.0), list(permutations(CHANNELS))

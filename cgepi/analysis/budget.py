@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import combinations
 
@@ -11,10 +12,12 @@ from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, LinearConstraint, minimize
 
 import epi
+from cge import SolveError
 from cge.base_year import Array
 from cgepi.analysis.value import lifetime_totals
 from cgepi.boundary import user_errors
 from cgepi.errors import InputError
+from cgepi.notes import input_notes
 from cgepi.prepared import Progress, quiet
 from cgepi.run import start_simulation, valuation
 from cgepi.simulation import Run, Simulation
@@ -27,6 +30,11 @@ SATURATION = 0.9
 FULL = 8.0
 #: The default budgets, as multiples of the programmes' scales together.
 BUDGETS = (0.01, 0.1, 0.5, 2.0)
+#: The column that holds each gain.
+GAINS = {
+    "dalys": "dalys_averted", "infections": "infections_averted", "deaths": "deaths_averted",
+    "welfare": "welfare_gained", "gdp": "gdp_gained",
+}  # fmt: skip
 
 
 class Portfolio:
@@ -37,37 +45,44 @@ class Portfolio:
     """
 
     def __init__(self, simulation: Simulation) -> None:
-        self._simulation, study, terms = simulation, simulation.prepared.study, valuation(simulation)
-        in_use = dict.fromkeys(name for scenario in study.scenarios.values() for name in scenario.programmes)
-        self.names = list(dict.fromkeys(study.optimise.programmes) or in_use or study.programmes)
+        study, terms = simulation.prepared.study, valuation(simulation)
+        in_use = [name for scenario in study.scenarios.values() for name in scenario.programmes]
+        self.names = list(dict.fromkeys(study.optimise.programmes or in_use or study.programmes))
         if terms is None or not self.names or not study.scenarios[terms.comparator].epidemic:
             raise InputError(
                 "optimise: it needs [programmes], and a comparator with the epidemic. Add them to the study."
             )
-        self._scenario = study.scenarios[terms.comparator].model_copy(update={"finance": study.optimise.finance})
+        self._simulation, self._terms, self._scenario = simulation, terms, study.scenarios[terms.comparator]
         self._kept = {name: study.programmes[name] for name in self._scenario.programmes if name not in self.names}
+        self._finance = study.optimise.finance
         self._programmes = [study.programmes[name] for name in self.names]
         self.saturation = np.array([study.optimise.saturation.get(name, SATURATION) for name in self.names])
         self.scale = np.array([self._scale(i) for i in range(len(self.names))])
         self._totals: dict[bytes, dict[str, float]] = {}
+        self._ruinous: set[bytes] = set()
         self._none = self._totals_at(np.zeros(len(self.names)))
 
     def _run(self, coverage: Array, spending: Array | None = None) -> Run:
         mix = {
-            name: programme.model_copy(update={"coverage": float(level), "budget": None})
+            name: programme.model_copy(
+                update={"coverage": float(level), "budget": None, "finance": programme.finance or self._finance}
+            )
             for name, programme, level in zip(self.names, self._programmes, coverage, strict=True)
         }
         outlays = None if spending is None else dict(zip(self.names, spending.tolist(), strict=True))
-        return self._simulation.run("optimise", self._scenario, self._kept | mix, outlays)
+        try:
+            return self._simulation.run("optimise", self._scenario, self._kept | mix, outlays)
+        except epi.EpidemicError as error:
+            raise InputError(f"optimise.programmes: these cannot all run together. {error}") from None
 
     def _scale(self, i: int) -> float:
-        name = self.names[i]
-        costs = [
-            year.costs[name]
-            for year in self._run(self.saturation * np.eye(len(self.names))[i]).linked
-            if year.costs[name]
-        ]
-        if not costs:
+        name, alone = self.names[i], self.saturation * np.eye(len(self.names))[i]
+        try:
+            costs = [year.costs[name] for year in self._run(alone).linked]
+        except SolveError:  # the economy cannot afford saturation, so count the people in need with nothing paid
+            unit_cost = self._simulation.prepared.unit_cost(self._programmes[i], f"programmes.{name}")
+            costs = [year.units[name] * unit_cost for year in self._run(alone, np.zeros(len(alone))).linked]
+        if not (costs := [cost for cost in costs if cost]):
             raise InputError(
                 f"optimise: '{name}' costs nothing or reaches nobody. Leave it out of optimise.programmes."
             )
@@ -80,8 +95,16 @@ class Portfolio:
     def _totals_at(self, spending: Array) -> dict[str, float]:
         if (key := spending.tobytes()) not in self._totals:
             series = self._run(self.coverage(spending), spending).series
-            self._totals[key] = lifetime_totals(series, self._simulation.prepared.study.analysis.discount)
+            self._totals[key] = lifetime_totals(series, self._terms)
         return self._totals[key]
+
+    def _solvable(self, spending: Array) -> bool:
+        if spending.tobytes() not in self._ruinous:
+            try:
+                self._totals_at(spending)
+            except SolveError:
+                self._ruinous.add(spending.tobytes())
+        return spending.tobytes() not in self._ruinous
 
     def gains(self, spending: ArrayLike) -> dict[str, float]:
         """DALYs and infections averted, and welfare and GDP gained, against spending nothing."""
@@ -90,7 +113,10 @@ class Portfolio:
         return averted | {name: totals[name] - self._none[name] for name in ("welfare", "gdp")}
 
     def best(self, budget: float, objective: str, starts: Sequence[Array] = ()) -> Array:
-        """The spending that does most within the budget. COBYQA refines the best of some simple splits."""
+        """The spending that does most within the budget. COBYQA refines the best of some simple splits.
+
+        A mix that leaves the economy with no equilibrium is never chosen.
+        """
         most = np.minimum(budget, FULL * self.scale)
 
         def within(spending: Array) -> Array:
@@ -98,13 +124,18 @@ class Portfolio:
             return spending * min(1.0, budget / max(spending.sum(), 1e-300))
 
         def gain(spending: Array) -> float:
-            return self.gains(spending)[objective]
+            return self.gains(spending)[objective] if self._solvable(spending) else -math.inf
 
-        start = max(map(within, (*starts, *self._simple_splits(budget, most))), key=gain)
+        def affordable(spending: Array) -> Array:
+            while not self._solvable(spending):
+                spending = within(spending / 2)
+            return spending
+
+        start = max((affordable(within(one)) for one in (*starts, *self._simple_splits(budget, most))), key=gain)
         # The search is in units in which a step of 1 matters about equally for a cheap programme and a dear one.
         unit, size = np.minimum(budget, 2 * self.scale), abs(gain(start)) or 1.0
         found = minimize(
-            lambda x: -gain(within(x * unit)) / size,
+            lambda x: -max(gain(within(x * unit)) / size, -1.0),
             start / unit,
             method="COBYQA",
             bounds=Bounds(0, most / unit),
@@ -129,39 +160,40 @@ class Portfolio:
 def optimise(study: Study, *, engine: str | epi.Engine | None = None, progress: Progress | None = None) -> pd.DataFrame:
     """The best mix at each of the study's budgets: a row for each budget and programme, with the whole mix's gains."""
     progress = progress or quiet
-    portfolio = Portfolio(start_simulation(study, engine, progress))
-    budgets = sorted(
-        set(study.optimise.budgets) or {float(f"{portfolio.scale.sum() * share:.2g}") for share in BUDGETS}
-    )
+    simulation = start_simulation(study, engine, progress)
+    portfolio = Portfolio(simulation)
+    budgets = study.optimise.budgets or [float(f"{portfolio.scale.sum() * share:.2g}") for share in BUDGETS]
     found: list[Array] = []
     tables = []
-    for budget in budgets:
+    for budget in sorted(set(budgets)):
         progress(f"Dividing a budget of {budget:g}")
-        found.append(spending := portfolio.best(budget, study.optimise.objective, found[-1:]))
-        gains = {
-            f"{name}_{'gained' if name in ('welfare', 'gdp') else 'averted'}": value
-            for name, value in portfolio.gains(spending).items()
-        }
-        mix = {"programme": portfolio.names, "spending": spending, "coverage": portfolio.coverage(spending)}
-        tables.append(
-            pd.DataFrame(
-                {"budget": budget, **mix, "unspent": max(0.0, round(1 - spending.sum() / budget, 12)) * budget, **gains}
-            )
-        )
-    return pd.concat(tables, ignore_index=True)
+        found.append(portfolio.best(budget, study.optimise.objective, found[-1:]))
+        tables.append(_allocation(portfolio, budget, found[-1]))
+    table = pd.concat(tables, ignore_index=True)
+    table.attrs["notes"] = input_notes(simulation.prepared)
+    return table
+
+
+def _allocation(portfolio: Portfolio, budget: float, spending: Array) -> pd.DataFrame:
+    mix = {"programme": portfolio.names, "spending": spending, "coverage": portfolio.coverage(spending)}
+    unspent = max(0.0, round(1 - spending.sum() / budget, 12)) * budget
+    gains = {GAINS[name]: value for name, value in portfolio.gains(spending).items()}
+    return pd.DataFrame({"budget": budget, **mix, "unspent": unspent, **gains})
+
+
+def by_budget(allocation: pd.DataFrame, column: str) -> pd.DataFrame:
+    """One column of an allocation, with a row for each budget and a column for each programme."""
+    return allocation.pivot(index="budget", columns="programme", values=column)[allocation["programme"].unique()]
 
 
 def allocation_findings(study: Study, allocation: pd.DataFrame) -> epi.Findings:
     """The allocation with its figures."""
     label, objective = f"Budget a year ({study.sam.unit}, {study.years[0]} prices)", study.optimise.objective
-    gain = {"dalys": "dalys_averted", "infections": "infections_averted", "welfare": "welfare_gained"}[objective]
     title = {"dalys": "DALYs averted", "infections": "Infections averted", "welfare": "Welfare gained"}[objective]
-    by_budget = allocation.pivot(index="budget", columns="programme", values="coverage")[
-        allocation["programme"].unique()
-    ]
-    by_budget = by_budget.rename(index=lambda budget: f"Budget of {budget:g}")
+    coverage = by_budget(allocation, "coverage").rename(index=lambda budget: f"Budget of {budget:g}")
+    gain = allocation.groupby("budget")[[GAINS[objective]]].first()
     charts = [
-        Chart("coverage", "Coverage in the best mix", "", f"Coverage. {label}", by_budget, percent=True, bars=True),
-        Chart("gain", f"{title} by the best mix", label, title, allocation.groupby("budget")[[gain]].first()),
+        Chart("coverage", "Coverage in the best mix", "", f"Coverage. {label}", coverage, percent=True, bars=True),
+        Chart("gain", f"{title} by the best mix", label, title, gain),
     ]
     return epi.Findings({"allocation": allocation}, charts)

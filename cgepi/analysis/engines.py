@@ -8,6 +8,8 @@ import pandas as pd
 
 import epi
 from cgepi.boundary import user_errors
+from cgepi.errors import InputError
+from cgepi.notes import input_notes
 from cgepi.prepared import Progress, quiet
 from cgepi.run import start_simulation
 from cgepi.simulation import Run
@@ -23,22 +25,30 @@ def compare_engines(
 ) -> pd.DataFrame:
     """For each engine and epidemic scenario: the last year's changes from the baseline, its prevalence, and the fit."""
     progress, rows = progress or quiet, []
+    notes: list[str] = []
     for engine in engines:
         simulation = start_simulation(study, engine, progress)
         fit, scenarios = simulation.prepared.fit, simulation.prepared.study.scenarios
-        for name in (name for name, scenario in scenarios.items() if scenario.epidemic):
+        if not (affected := [name for name, scenario in scenarios.items() if scenario.epidemic]):
+            raise InputError("scenarios: none has the epidemic, so the engines cannot differ. Add one that has.")
+        notes += input_notes(simulation.prepared)
+        for name in affected:
             progress(f"Solving {name} with the {engine} engine")
             run = simulation.run(name)
             after, before = _last_year(run), _last_year(Run(run.prepared, run.baseline, run.baseline, ()))
             changes = {key: after[key] / before[key] - 1 for key in after}
             epidemic = {"hiv_prevalence": run.linked[-1].outcome.hiv_prevalence, "fit_rmse": fit.rmse if fit else None}
             rows.append({"engine": engine, "scenario": name, **changes, **epidemic})
-    return pd.DataFrame(rows, columns=["engine", "scenario", *MEASURES, "hiv_prevalence", "fit_rmse"])
+    table = pd.DataFrame(rows, columns=["engine", "scenario", *MEASURES, "hiv_prevalence", "fit_rmse"])
+    table.attrs["notes"] = list(dict.fromkeys(notes))
+    return table
 
 
 def _last_year(run: Run) -> dict[str, float]:
-    variables = {"labour": "labour_supply", "gdp": "gdp_real", "household_income": "disposable_income"}
-    return {measure: float(run.series[variable][1][-1].sum()) for measure, variable in variables.items()}
+    labour, gdp, income, cpi = (
+        float(run.series[name][1][-1].sum()) for name in ("labour_supply", "gdp_real", "disposable_income", "cpi")
+    )
+    return {"labour": labour, "gdp": gdp, "household_income": income / cpi}
 
 
 def comparison_findings(study: Study, table: pd.DataFrame) -> epi.Findings:

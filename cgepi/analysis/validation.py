@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import epi
-from cgepi.analysis.alone import criticality_findings
 from cgepi.boundary import user_errors
 from cgepi.prepared import Progress
 from cgepi.studies import dixon
 from cgepi.study.loading import load_study
+from epi import criticality
 
 
 @user_errors()
@@ -17,4 +17,4 @@ def validate(progress: Progress) -> epi.Findings:
     for engine in epi.ENGINES:
         progress(f"Rerunning the paper behind the {engine} engine")
         checks += epi.paper_findings(engine).checks
-    return epi.Findings(checks=checks + criticality_findings(None).checks)
+    return epi.Findings(checks=checks + criticality.findings().checks)

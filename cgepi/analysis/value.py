@@ -17,13 +17,17 @@ Scenario = Mapping[str, Series]
 
 @dataclass(frozen=True)
 class Valuation:
-    """The terms of a comparison. `threshold` is in currency units for a DALY, of which a SAM unit has `unit_size`."""
+    """The terms of a comparison. `threshold` is in currency units for a DALY, of which a SAM unit has `unit_size`.
+
+    `baseline_cpi` is the HIV-free path's price level by year, which is 1 unless the numeraire is another price.
+    """
 
     comparator: str
     options: tuple[str, ...]
     discount: float
     threshold: float
     unit_size: float
+    baseline_cpi: Sequence[float] = (1.0,)
 
 
 def present_value(flows: Array, rate: float) -> Array:
@@ -39,8 +43,14 @@ def discounted_dalys(dalys: Array, life_years_lost: Array, deaths: Array, rate: 
     return float(present_value(dalys - life_years_lost + lost, rate))
 
 
-def lifetime_totals(series: Scenario, rate: float) -> dict[str, float]:
+def _welfare(series: Scenario, terms: Valuation) -> Array:
+    """Each household's equivalent variation in present value. It is at the baseline's prices, not the scenario's."""
+    return present_value(series["equivalent_variation"][1] / np.reshape(terms.baseline_cpi, (-1, 1)), terms.discount)
+
+
+def lifetime_totals(series: Scenario, terms: Valuation) -> dict[str, float]:
     """A scenario's outcomes over all years. Infections and deaths are counts, and the rest present values."""
+    rate = terms.discount
 
     def summed(variable: str) -> Array:
         return series[variable][1].sum(axis=1)
@@ -56,15 +66,15 @@ def lifetime_totals(series: Scenario, rate: float) -> dict[str, float]:
         "cost_equilibrium": real("hiv_spending"),
         "gdp": float(present_value(summed("gdp_real"), rate)),
         "tax": real("tax_revenue_at_baseline_rates"),
-        "welfare": real("equivalent_variation"),
+        "welfare": float(_welfare(series, terms).sum()),
     }
 
 
 def gains(series: Mapping[str, Scenario], terms: Valuation) -> dict[str, dict[str, float]]:
     """Each option against the comparator. Money is in the SAM's unit."""
-    before, rows = lifetime_totals(series[terms.comparator], terms.discount), {}
+    before, rows = lifetime_totals(series[terms.comparator], terms), {}
     for name in terms.options:
-        change = {key: value - before[key] for key, value in lifetime_totals(series[name], terms.discount).items()}
+        change = {key: value - before[key] for key, value in lifetime_totals(series[name], terms).items()}
         rows[name] = {
             "infections_averted": 0.0 - change["infections"],
             "deaths_averted": 0.0 - change["deaths"],
@@ -110,9 +120,6 @@ def value_table(series: Mapping[str, Scenario], terms: Valuation) -> pd.DataFram
 
 def welfare_table(series: Mapping[str, Scenario], terms: Valuation) -> pd.DataFrame:
     """Each household's equivalent variation against the comparator, at the baseline's prices and in present value."""
-
-    def value(name: str) -> Array:
-        return present_value(series[name]["equivalent_variation"][1] / series[name]["cpi"][1], terms.discount)
-
-    gained = {name: value(name) - value(terms.comparator) for name in terms.options if name != terms.comparator}
+    before = _welfare(series[terms.comparator], terms)
+    gained = {name: _welfare(series[name], terms) - before for name in terms.options if name != terms.comparator}
     return pd.DataFrame(gained, index=series[terms.comparator]["equivalent_variation"][0])

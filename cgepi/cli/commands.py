@@ -9,8 +9,9 @@ import typer
 
 import cgepi
 from cgepi.cli import parts, sam
-from cgepi.cli.console import progress, say, show
-from cgepi.cli.options import Engine, Out, Solver, StudyName, caveats, folder_for, open_study
+from cgepi.cli.console import note, progress, say, show
+from cgepi.cli.options import Engine, Out, Solver, StudyName, folder_for, open_study
+from cgepi.cli.saving import files_of, protect, save
 from sam_data import ReadOptions
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -54,13 +55,15 @@ def run(
 
         loaded, written = open_study(study, solver, engine), chosen_parts(only or None)
         folder = folder_for(out, loaded, files=[WORKBOOK, "results.csv"])
+        protect(files_of(loaded), folder, [WORKBOOK, "results.csv"])
         results = loaded.run(progress=step)
         step("Writing the results")
         results.save(folder, only=written)
     names = Names(results)
     say([loaded.title])
     show(summary(names))
-    say([*headlines(names), *(f"Note: {note}" for note in results.manifest["notices"] + results.manifest["notes"])])
+    say(headlines(names))
+    note(results.manifest["notices"] + results.manifest["notes"])
     say([f"The results are in {folder}"])
 
 
@@ -84,13 +87,14 @@ def init(
 
     if source and not study:
         options = ReadOptions(sheet, cells, delimiter, decimal, encoding, year, transpose)
-        say(f"Note: {note}" for note in start_study(folder, source, options, roles, base_year))
+        note(start_study(folder, source, options, roles, base_year))
         say(["Check roles.csv and health.csv, and replace the lines marked PLACEHOLDER in study.toml."])
     elif study and not source:
         copy_study(folder, study)
     else:
         raise cgepi.InputError("Give either --sam FILE or --study NAME, such as --study botswana.")
-    say([f"Run it with: cgepi run {folder / 'study.toml'}"])
+    file = str(folder / "study.toml")
+    say([f'Run it with: cgepi run "{file}"' if " " in file else f"Run it with: cgepi run {file}"])
 
 
 @app.command()
@@ -105,20 +109,18 @@ def ensemble(
 ) -> None:
     """Run a study many times with drawn inputs, for intervals. Run it again to resume."""
     with progress() as step:
+        from cgepi.notes import notices
+
         loaded = open_study(study, engine=engine)
         folder = folder_for(out, loaded, "ensemble")
         done = cgepi.run_ensemble(
             loaded, folder, draws=draws, seed=seed, workers=workers, scheduler=scheduler, progress=step
         )
     failed = len(done.failures)
-    say(
-        [
-            f"{draws - failed} of {draws} draws were solved, and {failed} failed"
-            + " (see failures.csv)" * bool(failed)
-            + "."
-        ]
-    )
-    say([*(f"Note: {note}" for note in caveats(loaded)), f"The intervals and report.html are in {folder}"])
+    where = " (see failures.csv)" if failed else ""
+    say([f"{draws - failed} of {draws} draws were solved, and {failed} failed{where}."])
+    note(notices(loaded))
+    say([f"The intervals and report.html are in {folder}"])
 
 
 @app.command()
@@ -135,29 +137,21 @@ def optimise(
 ) -> None:
     """Find the best mix of programmes for each budget."""
     with progress() as step:
-        from cgepi.analysis.budget import allocation_findings
+        from cgepi.analysis.budget import allocation_findings, by_budget
+        from cgepi.notes import notices
         from cgepi.reports.exhibit import Exhibit
-        from cgepi.reports.outputs import save_findings
 
         given = {"optimise.objective": objective, "optimise.budgets": budget}
         loaded = open_study(study, engine=engine).changed({key: value for key, value in given.items() if value})
         folder = folder_for(out, loaded, "optimise")
         allocation = cgepi.optimise(loaded, progress=step)
-        save_findings(allocation_findings(loaded, allocation), folder, caveats(loaded))
-    spending = allocation.pivot(index="budget", columns="programme", values="spending")[
-        allocation["programme"].unique()
-    ]
-    spending["unspent"] = allocation.groupby("budget")["unspent"].first()
-    note = f"A year, in {loaded.sam.unit} of {loaded.years[0]}."
-    show(
-        Exhibit(
-            f"The best spending for '{loaded.optimise.objective}'",
-            note,
-            spending.rename(index="{:g}".format),
-            "hundredths",
-        )
-    )
-    say([*(f"Note: {note}" for note in caveats(loaded)), f"The allocation and its figures are in {folder}"])
+        save(allocation_findings(loaded, allocation), folder, files_of(loaded), notices(loaded))
+    unspent = allocation.groupby("budget")["unspent"].first()
+    spending = by_budget(allocation, "spending").assign(unspent=unspent).rename(index="{:g}".format)
+    title = f"The best spending for '{loaded.optimise.objective}'"
+    show(Exhibit(title, f"A year, in {loaded.sam.unit} of {loaded.years[0]}.", spending, "hundredths"))
+    note(notices(loaded) + allocation.attrs["notes"])
+    say([f"The allocation and its figures are in {folder}"])
 
 
 @app.command()
@@ -165,16 +159,17 @@ def compare(study: StudyName = "botswana-treatment", out: Out = None) -> None:
     """Run a study on all five engines, and compare labour, GDP and incomes."""
     with progress() as step:
         from cgepi.analysis.engines import MEASURES, comparison_findings
+        from cgepi.notes import notices
         from cgepi.reports.exhibit import Exhibit
-        from cgepi.reports.outputs import save_findings
 
         loaded = open_study(study)
         folder = folder_for(out, loaded, "engines")
         table = cgepi.compare_engines(loaded, progress=step)
-        save_findings(comparison_findings(loaded, table), folder, caveats(loaded))
+        save(comparison_findings(loaded, table), folder, files_of(loaded), notices(loaded))
     changes = table.set_index(["engine", "scenario"])[list(MEASURES)].rename(columns=MEASURES)
     show(Exhibit(f"The engines in {loaded.years[1]}", "Changes from the baseline.", changes, "change"))
-    say([*(f"Note: {note}" for note in caveats(loaded)), f"The table and figure are in {folder}"])
+    note(notices(loaded) + table.attrs["notes"])
+    say([f"The table and figure are in {folder}"])
 
 
 for command in (parts.forecast, parts.epi, parts.validate):

@@ -32,6 +32,11 @@ def say(lines: Iterable[str]) -> None:
         Console().print(Text(line), soft_wrap=True)
 
 
+def note(notes: Iterable[str]) -> None:
+    """Print caveats, and what was done to the inputs."""
+    say(f"Note: {text}" for text in notes)
+
+
 def show(exhibit: Exhibit) -> None:
     """Print a table."""
     from cgepi.reports.exhibit import written

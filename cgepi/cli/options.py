@@ -44,10 +44,3 @@ def folder_for(out: Path | None, study: cgepi.Study | str, job: str = "", files:
     folder = out or Path("results") / f"{study}-{job}".strip("-")
     check_writable(folder, files)
     return folder
-
-
-def caveats(study: cgepi.Study) -> list[str]:
-    """What every output of the study has to say."""
-    from cgepi.assumptions import notices
-
-    return notices(study)

@@ -7,8 +7,9 @@ from typing import Annotated
 
 import typer
 
-from cgepi.cli.console import progress, say, show
+from cgepi.cli.console import note, progress, say, show
 from cgepi.cli.options import Engine, Out, StudyName, folder_for, open_study
+from cgepi.cli.saving import files_of, save
 from cgepi.errors import InputError
 
 
@@ -16,16 +17,17 @@ def forecast(study: StudyName = "botswana", out: Out = None) -> None:
     """Make a study's baseline forecasts, with their tests and errors."""
     from cgepi.analysis.alone import forecast_findings
     from cgepi.reports.exhibit import Exhibit
-    from cgepi.reports.outputs import save_findings
 
     loaded = open_study(study)
-    folder, found = folder_for(out, loaded, "forecast"), forecast_findings(loaded)
-    save_findings(found, folder)
+    folder = folder_for(out, loaded, "forecast")
+    found, notes = forecast_findings(loaded)
+    save(found, folder, files_of(loaded))
     last = found.tables["baseline"].set_index("year").tail(1)
     show(Exhibit("The baseline", f"{loaded.years[0]} = 1.", last, "hundredths"))
     if "forecast_tests" in found.tables:
         tests = found.tables["forecast_tests"].set_index(["series", "test"])[["p_value", "verdict"]]
         show(Exhibit("Tests", "", tests, "thousandths"))
+    note(notes)
     say([f"The forecasts and their figures are in {folder}"])
 
 
@@ -45,25 +47,27 @@ def epi(
     An engine reruns its paper's experiments. A study runs its fitted epidemic under each scenario's programmes.
     """
     from cgepi.analysis import alone
-    from cgepi.reports.outputs import save_findings
     from epi import ENGINES
 
     if what in (*ENGINES, "criticality") and engine is None:
         what, engine = None, what
     if countries and engine != "criticality":
         raise InputError("--countries is for the ranking. Run: cgepi epi criticality --countries FILE")
-    if engine and not (what or prevalence):
+    if engine == "criticality" and not (what or prevalence):
         folder = folder_for(out, engine)
-        found = alone.criticality_findings(countries) if engine == "criticality" else alone.paper_findings(engine)
-        save_findings(found, folder)
+        found, notes = alone.criticality_findings(countries)
+        save(found, folder, [Path(countries)] if countries else [])
+    elif engine and not (what or prevalence):
+        folder, found, notes = folder_for(out, engine), alone.paper_findings(engine), []
+        save(found, folder)
     else:
         study = open_study(what, engine=engine) if what else alone.default_study(engine, prevalence)
-        study = study.changed({"epidemic.prevalence": str(prevalence.absolute())} if prevalence else {})
+        study = study.changed({"epidemic.prevalence": prevalence.absolute()} if prevalence else {})
         folder, notices = folder_for(out, study, "epidemic"), [study.notice] if study.notice else []
-        found, fit = alone.epidemic_findings(study)
-        save_findings(found, folder, notices)
-        say([f"The fit to prevalence has an RMSE of {100 * fit.rmse:.2f} points."] if fit else [])
-        say(f"Note: {notice}" for notice in notices)
+        found, notes = alone.epidemic_findings(study)
+        save(found, folder, files_of(study), notices)
+        notes += notices
+    note(notes)
     say([f"Wrote {', '.join(found.tables)} and {len(found.charts)} figures in {folder}"])
 
 
@@ -72,17 +76,15 @@ def validate(out: Out = None) -> None:
     with progress() as step:
         from cgepi.analysis import validation
         from cgepi.reports.exhibit import Exhibit
-        from cgepi.reports.outputs import checks_table, save_findings
+        from cgepi.reports.outputs import checks_table
         from sam_data.estimate import NOTE as ESTIMATED
 
         folder = folder_for(out, "validation")
         found = validation.validate(step)
-        save_findings(found, folder, [ESTIMATED])
+        save(found, folder, notices=[ESTIMATED])
     checks = checks_table(found)
-    near, target = (
-        (checks["ours"] - checks["published"]).abs() <= 0.1 * checks["published"].abs(),
-        checks["fitted"] == "true",
-    )
+    near = (checks["ours"] - checks["published"]).abs() <= 0.1 * checks["published"].abs()
+    target = checks["fitted"] == "true"
     counts = checks.assign(Targets=target, Others=~target, **{"Others within 10%": near & ~target})
     counts = counts.groupby("source", sort=False)[["Targets", "Others", "Others within 10%"]].sum()
     show(

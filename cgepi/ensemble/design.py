@@ -2,29 +2,25 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
-from scipy.stats import qmc, triang
+from scipy.stats import qmc
 
 import sam_data
 from cge.base_year import Array
-from cge.settings import Elasticities
-from cgepi.analysis.value import Valuation, gains
-from cgepi.errors import InputError
+from cgepi.analysis.value import gains
+from cgepi.ensemble.distributions import drawn
 from cgepi.prepared import Prepared
+from cgepi.run import valuation
 from cgepi.simulation import Run, Simulation
 from cgepi.study.economic_data import satellite_accounts
 from cgepi.study.sections import Distribution
-from cgepi.study.study import Study
 from cgepi.variables import VARIABLES
-from sam_data.wording import suggestion
 
-DRAWABLE = ("economy.elasticities.", "economy.capital.", "programmes.", "health.care.")
 #: The forecasts that are drawn. Investment keeps its ratio to GDP, since a path of its own often passes 60% of GDP.
 FORECAST = ("gdp", "population", "workforce", "productivity")
 
@@ -50,63 +46,11 @@ class Draw:
         return np.concatenate([list(self.inputs.values()), list(self.outcomes.values()), self.values.ravel()])
 
 
-def uncertain_settings(study: Study) -> dict[str, Distribution]:
-    """The study's distributions, or else a spread of 0.3 in logs on the main elasticities and the unit costs."""
-    settings = study.uncertainty.inputs
-    if settings is None:
-        used = dict.fromkeys(name for scenario in study.scenarios.values() for name in scenario.programmes)
-        keys = [f"economy.elasticities.{name}" for name in ("armington", "export", "value_added")]
-        keys += [f"programmes.{name}.unit_cost" for name in used] + ["health.care.unit_cost"] * bool(
-            study.health.care.unit_cost
-        )
-        settings = dict.fromkeys(keys, Distribution(spread=0.3))
-    for key, distribution in settings.items():
-        _drawn(_present(study, key), distribution, 0.5, key)
-    return settings
-
-
-def _present(study: Study, key: str) -> Any:
-    """A setting's value by dotted key."""
-    if not key.startswith(DRAWABLE):
-        raise InputError(f"uncertainty.inputs: '{key}' cannot be drawn. Choose a setting under {', '.join(DRAWABLE)}")
-    value: Any = study.model_dump(include={key.partition(".")[0]})
-    for part in key.split("."):
-        if not isinstance(value, dict) or part not in value:
-            hint = suggestion(part, map(str, value)) if isinstance(value, dict) else "Name the whole setting."
-            raise InputError(f"uncertainty.inputs: '{key}' is not a setting. {hint}")
-        value = value[part]
-    if isinstance(value, dict) and key.rpartition(".")[0] == "economy.elasticities":
-        value = {"default": Elasticities.model_fields[part].default} | value
-    return value
-
-
-def _drawn(present: Any, distribution: Distribution, uniform: float, key: str) -> tuple[Any, float]:
-    """The setting's new value, and the number drawn for it. A table is scaled as a whole."""
-    low, high, place = distribution.low, distribution.high, f"uncertainty.inputs.{key}"
-    if distribution.spread is not None and isinstance(present, dict):
-        scaled = {name: _drawn(entry, distribution, uniform, key)[0] for name, entry in present.items()}
-        return scaled, math.exp(distribution.spread * ndtri(uniform))
-    if not isinstance(present, float):
-        raise InputError(f"{place}: only a number can be drawn, or a table of them by a lognormal. Choose another.")
-    if low is None or high is None:
-        value = present * math.exp((distribution.spread or 0) * ndtri(uniform))
-    elif distribution.distribution == "uniform":
-        value = low + (high - low) * uniform
-    elif low <= present <= high:
-        value = float(triang.ppf(uniform, (present - low) / (high - low), low, high - low))
-    else:
-        raise InputError(
-            f"{place}: the study's value {present:g} is the peak, so it must lie from low to high. Widen them."
-        )
-    return value, value
-
-
 @dataclass(frozen=True, eq=False)
 class Design:
     """A prepared study with its distributions. It is all that a worker needs."""
 
     prepared: Prepared
-    terms: Valuation | None
     settings: Mapping[str, Distribution]
     seed: int
 
@@ -138,27 +82,27 @@ class Design:
         """Draw the inputs and solve every scenario."""
         sizes = self._sizes
         uniforms = dict(zip(sizes, np.split(point, np.cumsum(list(sizes.values()))), strict=False))
-        prepared, drawn, changes = self.prepared, [], {}
+        prepared, numbers, changes = self.prepared, [], {}
         if prepared.study.uncertainty.sam_spread:
             prepared = self._with_sam(np.random.default_rng([self.seed, number]))
         for (key, distribution), uniform in zip(self.settings.items(), uniforms.pop("settings"), strict=True):
-            changes[key], value = _drawn(_present(prepared.study, key), distribution, float(uniform), key)
-            drawn.append(value)
+            changes[key], value = drawn(prepared.study, key, distribution, float(uniform))
+            numbers.append(value)
         prepared = replace(prepared, study=prepared.study.changed(changes))
         if (normals := ndtri(uniforms.pop("epidemic"))).size and (fit := prepared.fit):
             engine = fit.draw(normals)
             prepared = replace(prepared, engine=engine)
-            drawn += [getattr(engine.parameters, name) for name in fit.values]
+            numbers += [getattr(engine.parameters, name) for name in fit.values]
         years, paths = prepared.study.span, dict(prepared.trends.paths)
         for name, uniform in uniforms.items():
             path = prepared.trends.forecasts[name].index(years[0], ndtri(uniform)).to_numpy()[: len(years)]
             if name == "gdp" and "investment" in paths:
                 paths["investment"] = paths["investment"] * path / paths["gdp"]
             paths[name] = path
-            drawn.append(path[-1])
-        inputs = dict(zip(self.input_names, drawn, strict=True))
+            numbers.append(path[-1])
+        inputs = dict(zip(self.input_names, numbers, strict=True))
         simulation = Simulation(replace(prepared, trends=replace(prepared.trends, paths=paths)))
-        return self.summarise({name: simulation.run(name) for name in prepared.study.scenarios}, inputs)
+        return self.summarise(simulation, {name: simulation.run(name) for name in prepared.study.scenarios}, inputs)
 
     def _with_sam(self, rng: np.random.Generator) -> Prepared:
         """A bundled SAM is estimated again from perturbed priors. Any other has its cells perturbed and rebalanced."""
@@ -173,7 +117,7 @@ class Design:
             sam = replace(sam, values=sam.values * before / after)
         return replace(prepared, study=study, data=replace(data, sam=sam_data.mend(sam, data.roles)))
 
-    def summarise(self, runs: Mapping[str, Run], inputs: Mapping[str, float]) -> Draw:
+    def summarise(self, simulation: Simulation, runs: Mapping[str, Run], inputs: Mapping[str, float]) -> Draw:
         """What is kept of a set of runs."""
         first, sectors = next(iter(runs.values())), self.prepared.study.uncertainty.sectors
         kept = {
@@ -186,11 +130,9 @@ class Design:
             (name, "gdp_change"): run.path["real_gdp"][-1, 0] / run.baseline["real_gdp"][-1, 0] - 1
             for name, run in runs.items()
         }
-        if self.terms:
-            gained = gains({name: run.series for name, run in runs.items()}, self.terms)
-            outcomes |= {
-                (name, measure): value for name in self.terms.options[1:] for measure, value in gained[name].items()
-            }
+        if terms := valuation(simulation):
+            gained = gains({name: run.series for name, run in runs.items()}, terms)
+            outcomes |= {(name, key): value for name in terms.options[1:] for key, value in gained[name].items()}
         if self.prepared.study.uncertainty.sam_spread and "health_provision_real" in kept:
             inputs = {**inputs, "SAM: base-year health provision": first.series["health_provision_real"][1][0, 0]}
         return Draw(inputs, outcomes, kept, values)

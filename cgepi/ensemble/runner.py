@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 from collections.abc import Iterator
+from numbers import Integral
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,7 +16,8 @@ from threadpoolctl import threadpool_limits
 import epi
 from cgepi.boundary import user_errors
 from cgepi.ensemble import workers as running
-from cgepi.ensemble.design import Design, uncertain_settings
+from cgepi.ensemble.design import Design, Draw
+from cgepi.ensemble.distributions import uncertain_settings
 from cgepi.ensemble.ensemble import Ensemble
 from cgepi.ensemble.store import Store
 from cgepi.errors import InputError, SolveError
@@ -22,7 +25,7 @@ from cgepi.prepared import Progress, quiet
 from cgepi.reports.ensemble_report import save_ensemble
 from cgepi.reports.names import Names
 from cgepi.reports.publishing import check_writable
-from cgepi.run import collect, start_simulation, valuation
+from cgepi.run import collect, start_simulation
 from cgepi.study.study import Study
 
 MAX_DRAWS = 100_000
@@ -41,19 +44,23 @@ def run_ensemble(
     cluster at `scheduler`. The results depend on the seed, and not on where or in what order the draws ran.
     """
     _check_arguments(draws, seed, workers, scheduler)
+    draws, seed = int(draws), int(seed)
     folder, progress = Path(out), progress or quiet
     check_writable(folder)
     with threadpool_limits(1):  # threads would change the last digits
         simulation = start_simulation(study, engine, progress)
+        design = Design(simulation.prepared, uncertain_settings(simulation.prepared.study), seed)
         runs = {name: simulation.run(name) for name in study.scenarios}
-        design = Design(simulation.prepared, valuation(simulation), uncertain_settings(simulation.prepared.study), seed)
-        names, layout = Names(collect(simulation, runs)), design.summarise(runs, {}).layout
-    layout["inputs"] = design.input_names + layout["inputs"]
-    store = Store(folder, _description(design, names, draws) | layout)
+        names, central = Names(collect(simulation, runs)), design.summarise(simulation, runs, {})
+    layout = central.layout | {"inputs": design.input_names + central.layout["inputs"]}
+    description = _description(design, names, draws) | layout
+    if engine is not None and not isinstance(engine, str):
+        description["hashes"]["engine"] = _fingerprint(central)
+    store = Store(folder, description)
     store.check_resumable()
-    store.describe()
     package = running.pack(design, layout)
     _run_missing(design, store, package, draws, workers or os.cpu_count() or 1, scheduler, progress)
+    store.describe()
 
     progress("Summarising the draws")
     ensemble = Ensemble(store)
@@ -66,6 +73,8 @@ def run_ensemble(
 
 
 def _check_arguments(draws: int, seed: int, workers: int | None, scheduler: str | None) -> None:
+    if not all(isinstance(number, Integral) for number in (draws, seed, workers or 1)):
+        raise InputError("The draws, the seed and the workers must be whole numbers. Correct them.")
     if not 1 <= draws <= MAX_DRAWS:
         raise InputError(f"draws: {draws} is not between 1 and {MAX_DRAWS:,}. Choose a number that is.")
     if seed < 0 or (workers is not None and workers < 1):
@@ -74,10 +83,16 @@ def _check_arguments(draws: int, seed: int, workers: int | None, scheduler: str 
         raise InputError("Both workers and a scheduler are given, but a cluster has its own workers. Keep one of them.")
 
 
+def _fingerprint(central: Draw) -> str:
+    """A user's engine has no settings to compare, so it is known by the results that it gives."""
+    digits = " ".join(f"{value:.6g}" for value in central.outcomes.values())
+    return hashlib.sha256(digits.encode()).hexdigest()
+
+
 def _description(design: Design, names: Names, draws: int) -> dict[str, Any]:
     """All that the draws depend on, and what is needed to summarise them."""
     manifest, given = names.results.manifest, design.prepared.given
-    against = [names.reference, *([design.terms.comparator] if design.terms else [])]
+    against = [names.reference, *([manifest["valuation"]["comparator"]] if manifest["valuation"] else [])]
     own_file = given.path and given.path.name  # its settings are compared instead, so that a comment may change
     return {
         "notices": manifest["notices"],

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -26,11 +27,16 @@ class Store:
         self.scenarios, self.variables = description["scenarios"], description["variables"]
         self.headline = len(description["inputs"]) + len(description["outcomes"])
         self.cells = len(self.years) * sum(map(len, self.variables.values()))
+        self._described = False
 
     @classmethod
     def open(cls, folder: Path) -> Store:
         """An ensemble that has been started."""
-        return cls(folder, read_json(folder / DESCRIPTION))
+        description = read_json(folder / DESCRIPTION)
+        with suppress(LookupError, TypeError, AttributeError):
+            if description.keys() >= {"draws", "level", "against", "valuation"}:
+                return cls(folder, description)
+        raise InputError(f"{folder / DESCRIPTION} is damaged. Restore it, or run the ensemble into another folder.")
 
     def check_resumable(self) -> None:
         """Refuse a folder that holds the draws of anything else."""
@@ -39,7 +45,7 @@ class Store:
         earlier = Store.open(self.folder).description
         names = {
             "seed": "seed",
-            "hashes": "input files",
+            "hashes": "input files or engine",
             "settings": "settings",
             "engine": "engine",
             "versions": "software",
@@ -52,7 +58,8 @@ class Store:
             )
 
     def describe(self) -> None:
-        """Write the description, before any draw."""
+        """Write the description. Until a draw is saved, an earlier ensemble in the folder stays as it was."""
+        self._described = True
         with atomic_write(self.folder / DESCRIPTION) as file:
             file.write_text(json.dumps({"format": FORMAT, **self.description}, indent=1) + "\n", encoding="utf-8")
 
@@ -61,6 +68,8 @@ class Store:
 
     def save(self, number: int, result: Array | str) -> None:
         """Keep a draw's numbers, or its error."""
+        if not self._described:
+            self.describe()
         with atomic_write(self._file(number, ".txt" if isinstance(result, str) else ".npy")) as file:
             if isinstance(result, str):
                 file.write_text(result, encoding="utf-8")

@@ -28,7 +28,7 @@ from cge.base_year import Array
 from cgepi.boundary import user_errors
 from cgepi.ensemble.design import Design
 from cgepi.errors import InputError, SolveError
-from cgepi.run import versions
+from cgepi.manifest import versions
 
 Task = tuple[int, Array]
 Finished = tuple[int, Array | str]
@@ -58,7 +58,13 @@ _unpack = lru_cache(maxsize=1)(pickle.loads)
 
 def run_draw(package: bytes, number: int, point: Array) -> Finished:
     """One draw's numbers, or why it failed. A process compiles the model for its first draw and reuses it after."""
-    design, layout, version = _unpack(package)
+    try:
+        design, layout, version = _unpack(package)
+    except (AttributeError, ImportError) as error:
+        raise InputError(
+            f"A worker cannot load the study ({error}). Define your engine in a module that workers can import, and "
+            "install the same cgepi on all."
+        ) from None
     if version != versions()["cgepi"]:
         raise InputError(f"A worker has cgepi {versions()['cgepi']}, not {version}. Install the same version on all.")
     try:
@@ -66,6 +72,8 @@ def run_draw(package: bytes, number: int, point: Array) -> Finished:
             draw = design.run(number, point)
     except (InputError, SolveError) as error:
         return number, str(error)
+    except (ArithmeticError, np.linalg.LinAlgError) as error:  # an extreme draw must not stop the ensemble for good
+        return number, f"The arithmetic failed: {error}."
     if (draw.layout["outcomes"], draw.layout["variables"]) != (layout["outcomes"], layout["variables"]):
         return number, "The drawn SAM has other flows than the study's. Lower uncertainty.sam_spread."
     return number, draw.row if np.isfinite(draw.row).all() else "Some results are not finite numbers."

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import re
 from collections.abc import Container, Hashable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,6 +12,9 @@ from cgepi.errors import InputError
 from cgepi.study.study import Study
 from sam_data import Column, read_table
 from sam_data.tables import Row, Table
+from sam_data.wording import listed
+
+_MULTIPLES = {r"million|\bmn\b|\bmio\b": 1e6, r"thousand|(?<![\d,])['’]?(1,?)?000s?\b": 1e3}
 
 
 @dataclass
@@ -24,6 +28,8 @@ class Files:
     def path(self, name: str, setting: str) -> Path:
         """A file that must exist."""
         path = self.study.locate(name)
+        if re.search(r"[\x00-\x1f]", name):  # TOML reads the \t of "data\table.csv" as a tab
+            raise InputError(f"{setting}: {name!r} is not a file's name. In a Windows path, write / for \\.")
         try:
             with path.open("rb") as file:
                 self.hashes[name] = hashlib.file_digest(file, "sha256").hexdigest()
@@ -34,14 +40,28 @@ class Files:
         return path
 
     def table(self, name: str, setting: str, columns: Sequence[Column], wide: bool = False) -> Table:
-        """A small table."""
+        """A small table, which must have rows. Any row or column that is passed over is noted."""
         table = read_table(self.path(name, setting), columns, wide=wide)
-        self.notes += table.notes
+        if not table.rows:
+            raise InputError(f"{table.source}: the table has no rows. Fill it in, or remove {setting}.")
+        self.notes += table.notes if wide else notes_on(table)
         return table
 
     def record(self, name: str, content: bytes) -> None:
         """Keep the hash of an input that is not a file."""
         self.hashes[name] = hashlib.sha256(content).hexdigest()
+
+
+def notes_on(table: Table) -> list[str]:
+    """What the reader passed over: rows, and columns that were not asked for."""
+    unread = [f"{table.source}: these columns were not read: {listed(table.others)}."] if table.others else []
+    return [*table.notes, *unread]
+
+
+def persons_in(table: Table, column: str) -> float:
+    """How many persons one unit of a column is, going by its heading, such as "Population (thousands)"."""
+    heading = table.headings.get(column, "").lower()
+    return next((multiple for words, multiple in _MULTIPLES.items() if re.search(words, heading)), 1.0)
 
 
 def once(seen: Container[Hashable], key: Hashable, row: Row) -> None:

@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 
 from cgepi.errors import InputError
-from cgepi.study.study import Study
+from cgepi.study.study import Study, expanded
 
 FORMAT = 1
 MAX_BYTES = 10_000_000
@@ -20,7 +20,7 @@ BUNDLED = {path.stem: path for path in sorted((Path(__file__).parents[1] / "stud
 def load_study(source: str | PathLike[str]) -> Study:
     """Read a study: a bundled one by name, a TOML file, or a folder that holds `study.toml`."""
     path = BUNDLED.get(source) if isinstance(source, str) else None
-    path = path or Path(source).expanduser()
+    path = path or expanded(source)
     path = path / "study.toml" if path.is_dir() else path
     try:
         if path.stat().st_size > MAX_BYTES:

@@ -29,8 +29,11 @@ def describe(error: ValidationError, model: type[BaseModel], given: Mapping[str,
         if any(other[: len(place)] == place and other != place for other in found):
             continue
         problem = min(problems, key=lambda p: p["type"].endswith(("_type", "_parsing", "_instance_of")))
+        words = _words(problem, place, model)
+        if problem["type"] == "literal_error" and any(p["type"].startswith("float") for p in problems):
+            words += " Or give a number, such as 0.03, without quotes."
         key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place)
-        lines.append(f"{(prefix + key).lstrip('.') or 'study'}: {_words(problem, place, model)}")
+        lines.append(f"{(prefix + key).lstrip('.') or 'study'}: {words}")
     return lines
 
 
@@ -51,6 +54,8 @@ def _words(problem: Any, place: Place, model: type[BaseModel]) -> str:
         return f"there is no such setting. {suggestion(str(place[-1]), _keys(model, place[:-1]))}"
     if kind == "missing":
         return "this is required. Add it."
+    if kind == "too_short" and not value:
+        return "this is empty. Add an entry, or remove the key."
     choices = re.findall(r"'([^']*)'", problem.get("ctx", {}).get("expected", "")) if kind == "literal_error" else []
     if choices and isinstance(value, str):
         return f"'{value}' is not a choice. {suggestion(value, choices)}"

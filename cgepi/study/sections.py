@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import fields
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, InstanceOf, field_serializer, model_validator
+from pydantic import BeforeValidator, Field, InstanceOf, ModelWrapValidatorHandler, field_serializer, model_validator
 
 import epi
 import forecasts
@@ -18,6 +19,8 @@ from sam_data import ReadOptions, Sam
 EngineName = Literal["risk-group", "age-structured", "routes", "system-dynamics", "agents"]
 Objective = Literal["dalys", "infections", "welfare"]
 Rate = Annotated[float, Field(gt=-0.5, lt=0.5)]
+#: A file's name, which in Python may also be given as a path.
+File = Annotated[str, BeforeValidator(lambda name: os.fspath(name) if isinstance(name, os.PathLike) else name)]
 #: A yearly growth rate, an ARIMA model of the series' column, or that column as it stands.
 Trend = Rate | forecasts.Model | Literal["series"] | None
 
@@ -25,8 +28,8 @@ Trend = Rate | forecasts.Model | Literal["series"] | None
 class SamSection(Settings):
     """The SAM, how to read it, and its unit."""
 
-    source: str | InstanceOf[Sam]
-    roles: str | None = None
+    source: File | InstanceOf[Sam]
+    roles: File | None = None
     unit: str = "SAM units"
     unit_size: Positive | None = None  # currency units in one unit of the SAM
     sheet: str | None = None
@@ -50,16 +53,16 @@ class SamSection(Settings):
 class Tables(Settings):
     """Files that hold settings by account."""
 
-    elasticities: str | None = None
-    health: str | None = None
-    employment: str | None = None
-    capital: str | None = None
+    elasticities: File | None = None
+    health: File | None = None
+    employment: File | None = None
+    capital: File | None = None
 
 
 class Baseline(Settings):
     """The HIV-free path. Exports and imports are only shown beside the model's."""
 
-    series: str | None = None
+    series: File | None = None
     gdp: Trend = None
     investment: Trend = None
     population: Trend = None
@@ -74,16 +77,16 @@ class Baseline(Settings):
 class DemographyFiles(Settings):
     """A user's own demography."""
 
-    people: str
-    mortality: str
-    fertility: str
+    people: File
+    mortality: File
+    fertility: File
 
 
 class Epidemic(Settings):
     """The engine and what it is fitted to."""
 
     engine: EngineName = "risk-group"
-    prevalence: str | dict[int, Share] | None = None
+    prevalence: File | dict[int, Share] | None = None
     demography: str | DemographyFiles
     fit_under: tuple[str, ...] = ()  # the programmes that were running while prevalence was observed
     parameters: dict[EngineName, dict[str, Any]] = {}
@@ -95,6 +98,15 @@ class Programme(epi.Programme):
 
     title: str = ""
     finance: Finance | None = None
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _leave_defaults_unstated(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        """So that a programme whose kind is changed takes the new kind's defaults."""
+        programme = validate(given)
+        if isinstance(given, dict):
+            programme.model_fields_set.intersection_update(given)
+        return programme
 
 
 class CareFit(Settings):

@@ -17,7 +17,8 @@ from cgepi.boundary import user_errors
 from cgepi.errors import InputError
 from cgepi.reports.publishing import publishing
 from cgepi.results import choose
-from cgepi.study.economic_data import ELASTICITIES, balanced_with_roles
+from cgepi.study.account_tables import ELASTICITIES
+from cgepi.study.economic_data import balanced_with_roles
 from cgepi.study.loading import BUNDLED
 from sam_data import ReadOptions
 from sam_data.standard import standardise

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
@@ -11,7 +13,7 @@ from pydantic import Field, ValidationError
 from cge import Closure, Economy
 from cge.settings import Settings
 from cge.solver.route import Method
-from cgepi.errors import InputError
+from cgepi.study.dotted import overlap, with_changes
 from cgepi.study.problems import describe, refuse
 from cgepi.study.sections import (
     Analysis,
@@ -24,7 +26,7 @@ from cgepi.study.sections import (
     Scenario,
     Tables,
     Uncertainty,
-)  # fmt: skip
+)
 from epi import Engine
 from sam_data.wording import suggestion
 
@@ -35,6 +37,11 @@ MAX_YEARS = 500
 MAX_SCENARIOS = 1_000
 
 Year = Annotated[int, Field(ge=0, le=9999)]
+
+
+def expanded(path: str | os.PathLike[str]) -> Path:
+    """A path with `~` as the home folder. `Path.expanduser` would raise for a file named `~sam.csv`."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
 
 
 class Study(Settings):
@@ -60,7 +67,7 @@ class Study(Settings):
     #: The study's file. Other files are found from its folder.
     path: Path | None = Field(None, exclude=True)
 
-    def __init__(self, **settings: Any) -> None:
+    def __init__(self, /, **settings: Any) -> None:
         place = str(settings.get("path") or "The study")
         try:
             super().__init__(**settings)
@@ -70,29 +77,13 @@ class Study(Settings):
             raise refuse(place, problems)
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
-        """A copy with some settings replaced, by dotted key: `{"economy.elasticities.armington": 3}`. None removes."""
-        settings: dict[str, Any] = self.model_dump(exclude_unset=True, exclude={"sam"}) | {"path": self.path}
-        settings["sam"] = {name: getattr(self.sam, name) for name in self.sam.model_fields_set}
+        """A copy with some settings replaced, by dotted key: `{"economy.elasticities.armington": 3}`. None removes.
+
+        Quote a new name that has a dot in it: `'scenarios."v1.2"'`.
+        """
         # A changed value no longer comes from the source that was stated for it.
-        stale = {
-            key
-            for key in self.sources
-            for new in changes
-            if f"{key}.".startswith(f"{new}.") or new.startswith(f"{key}.")
-        }
-        settings["sources"] = {key: text for key, text in self.sources.items() if key not in stale}
-        for dotted, value in changes.items():
-            *parents, last = dotted.split(".")
-            section = settings
-            for parent in parents:
-                section = section.setdefault(parent, {})
-                if not isinstance(section, dict):
-                    raise InputError(f"{dotted}: '{parent}' is a single value and not a table. Replace it as a whole.")
-            if value is None:
-                section.pop(last, None)
-            else:
-                section[last] = value
-        return type(self)(**settings)
+        sources = {key: text for key, text in self.sources.items() if not any(overlap(key, new) for new in changes)}
+        return type(self)(**with_changes(self, {"sources": sources, **changes}))
 
     def run(self, *, engine: str | Engine | None = None, progress: Callable[[str], None] | None = None) -> Results:
         """Solve every scenario. `engine` is a bundled engine's name or your own object, in place of the study's."""
@@ -107,7 +98,7 @@ class Study(Settings):
 
     def locate(self, name: str) -> Path:
         """A file that the study names. Either slash separates folders, so that a study moves between systems."""
-        return (self.path.parent if self.path else Path()) / Path(name.replace("\\", "/")).expanduser()
+        return (self.path.parent if self.path else Path()) / expanded(name.replace("\\", "/"))
 
     def closure_of(self, scenario: Scenario) -> Closure:
         """The study's closure with a scenario's overrides."""
@@ -121,12 +112,13 @@ class Study(Settings):
         programmes: list[tuple[str, tuple[str, ...]]] = [
             (f"scenarios.{name}.programmes", scenario.programmes) for name, scenario in self.scenarios.items()
         ]
-        programmes += [("optimise", (*self.optimise.programmes, *self.optimise.saturation))]
+        programmes += [("optimise.programmes", self.optimise.programmes)]
+        programmes += [("optimise.saturation", tuple(self.optimise.saturation))]
         programmes += [("epidemic.fit_under", self.epidemic.fit_under)] if self.epidemic else []
         benefit, fit = self.analysis.art_benefit, self.health.care.fit
         programmes += [("analysis.art_benefit.programme", (benefit.programme,))] if benefit else []
         problems += [
-            f"{place}: there is no programme '{name}'. {suggestion(name, self.programmes) if self.programmes else ''}"
+            f"{place}: there is no programme '{name}'. {suggestion(name, self.programmes)}"
             for place, names in programmes
             for name in names
             if name not in self.programmes
@@ -138,8 +130,12 @@ class Study(Settings):
             problems.append(f"health.care.fit.year: {fit.year} is not among the years after the SAM's. Correct it.")
         if "care" in self.programmes:
             problems.append("programmes.care: that name is kept for palliative care. Rename the programme.")
-        if "" in self.scenarios:
-            problems.append("scenarios: a scenario has an empty name. Name it.")
+        problems += [
+            f"{place}: the name {name!r} is empty, or has a tab or line break in it. Choose another."
+            for place, names in (("scenarios", self.scenarios), ("programmes", self.programmes))
+            for name in names
+            if not name.strip() or re.search(r"[\x00-\x1f]", name)
+        ]
         problems += [
             f"sources.{key}: start the text with 'published: ', 'fitted: ' or 'assumed: '."
             for key, text in self.sources.items()

@@ -12,10 +12,12 @@ import forecasts
 from cge import Growth
 from cge.base_year import Array
 from cgepi.errors import InputError
-from cgepi.study.files import Files, once
+from cgepi.study.files import Files, once, persons_in
 from sam_data import Column
 
 SERIES = ("gdp", "investment", "population", "workforce", "productivity", "exports", "imports")
+#: No country with a SAM has fewer people, so a smaller population is an index, or in thousands or millions.
+FEWEST_PEOPLE = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,8 +53,7 @@ def read_trends(files: Files) -> Trends:
                 f"baseline.{name}: baseline.series has no column '{name}'. Add one, or give a growth rate."
             )
         elif isinstance(trend, forecasts.Model):
-            sample_end = trend.last or series[name].last_valid_index() or years[0]
-            fitted[name] = forecasts.forecast(series[name], trend, max(years[-1], sample_end + 1))
+            fitted[name] = _forecast(series[name], trend, years[-1])
             paths[name] = fitted[name].index(years[0]).loc[years[0] : years[-1]].to_numpy()
         elif trend is not None:
             given = series[name].reindex(years)
@@ -61,8 +62,27 @@ def read_trends(files: Files) -> Trends:
                     f"baseline.{name}: the series has no positive value for {(given > 0).idxmin()}. Add it."
                 )
             paths[name] = given.to_numpy() / given.iloc[0]
-    counted = series.get("population", pd.Series()).dropna().get(years[0])
-    return Trends(paths, fitted, baseline.people or (None if counted is None else float(counted)))
+    return Trends(paths, fitted, baseline.people or _people(files, series))
+
+
+def _forecast(series: pd.Series, model: forecasts.Model, last_year: int) -> forecasts.Forecast:
+    first, last = series.first_valid_index(), series.last_valid_index()
+    if outside := [year for year in (model.first, model.last) if year is not None and not first <= year <= last]:
+        raise InputError(f"baseline.{series.name}: the series covers {first}-{last}, not {outside[0]}. Correct it.")
+    return forecasts.forecast(series, model, max(last_year, (model.last or last) + 1))
+
+
+def _people(files: Files, series: pd.DataFrame) -> float | None:
+    """The base year's population, if the series gives it in persons."""
+    year = files.study.years[0]
+    counted = series["population"].dropna().get(year) if "population" in series else None
+    if counted is not None and counted < FEWEST_PEOPLE:
+        files.notes.append(
+            f"baseline.series: a population of {counted:g} in {year} is too few to be in persons, so only its growth "
+            "is used. Set baseline.people."
+        )
+        return None
+    return None if counted is None else float(counted)
 
 
 def _series(files: Files) -> pd.DataFrame:
@@ -74,13 +94,17 @@ def _series(files: Files) -> pd.DataFrame:
         files.record(f"series {source}", series.to_numpy().tobytes())
         return series
     columns = [Column("year", "year", aliases=("date", "time")), *(Column(name, required=False) for name in SERIES)]
+    table = files.table(source, "baseline.series", columns)
     rows: dict[int, list[float | None]] = {}
-    for row in files.table(source, "baseline.series", columns):
+    for row in table:
         once(rows, year := row.need("year"), row)
         rows[year] = [row[name] for name in SERIES]
-    return (
-        pd.DataFrame.from_dict(rows, orient="index", columns=SERIES, dtype=float).sort_index().dropna(axis=1, how="all")
-    )
+    series = pd.DataFrame.from_dict(rows, orient="index", columns=SERIES, dtype=float)
+    series["population"] *= persons_in(table, "population")
+    series = series.sort_index().dropna(axis=1, how="all")
+    if unused := [name for name in series if getattr(files.study.baseline, name) is None]:
+        files.notes.append(f"[baseline] follows no path for these columns of {source}: {', '.join(unused)}.")
+    return series
 
 
 def forecast_tables(trends: Trends) -> dict[str, pd.DataFrame]:

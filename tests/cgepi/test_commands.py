@@ -187,3 +187,17 @@ def test_quick_commands_load_no_solver(arguments):
     loaded = {line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()}
     assert (done.returncode, "typer" in loaded) == (0, True)
     assert not loaded & {"pyomo", "casadi", "cyipopt", "statsmodels", "pandas", "matplotlib"}
+
+
+def test_a_small_command_says_what_it_passed_over_and_never_replaces_its_input(cli):
+    table = "year,prevalence\n1995,5%\n2000,\n2005,10%\n"
+    Path("epidemic.csv").write_text(table, encoding="utf-8")
+    done = cli("epi", "--prevalence", "epidemic.csv", "--out", ".")
+    assert (done.status, Path("epidemic.csv").read_text(encoding="utf-8")) == (2, table)
+    assert "row 3 has no prevalence" in cli("epi", "--prevalence", "epidemic.csv", "--out", "fit").out
+
+
+def test_an_account_that_sounds_like_a_total_goes_through_init_and_run(cli):
+    sam = Path("sam.csv").read_text(encoding="utf-8").replace("c-health", "Total health")
+    Path("sam.csv").write_text(sam, encoding="utf-8")
+    assert initialised_and_run(cli, "sam.csv").manifest["settings"]["health"]["commodities"] == {"Total health": 1}

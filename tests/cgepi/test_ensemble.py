@@ -13,6 +13,7 @@ from samples import FULL
 from studies import command, in_a_new_process, small_study
 
 import cgepi
+import epi
 from cgepi.ensemble import ensemble as summaries
 from cgepi.ensemble.design import Design
 from cgepi.study.starter import start_study
@@ -164,7 +165,7 @@ def test_the_bundled_study_draws_every_kind_of_input(tmp_path):
 def test_more_draws_extend_the_sequence_and_fill_it_evenly():
     from cgepi.prepared import prepare
 
-    design = Design(prepare(small_study()), None, {}, seed=3)
+    design = Design(prepare(small_study()), {}, seed=3)
     points = np.array(list(design.points(16)))
     assert np.array_equal(points[:5], list(design.points(5)))
     assert (np.sort(np.floor(points * 16), axis=0) == np.arange(16)[:, None]).all()
@@ -177,8 +178,43 @@ def test_more_draws_extend_the_sequence_and_fill_it_evenly():
         ({"years": {"spread": 0.1}}, "cannot be drawn"),
         ({"programmes.art.kind": {"spread": 0.1}}, "only a number"),
         ({"programmes.art.efficacy": {"distribution": "triangular", "low": 0.1, "high": 0.2}}, "is the peak"),
+        ({"programmes.art.efficacy": {"distribution": "uniform", "low": 0.5, "high": 1.5}}, "cannot take"),
+        ({"economy.elasticities.production": {"spread": 0.1}}, "leaves at 0"),
     ],
 )
 def test_a_bad_distribution_is_refused_before_any_draw(tmp_path, inputs, message):
     with pytest.raises(cgepi.InputError, match=message):
         cgepi.run_ensemble(small_study({"uncertainty.inputs": inputs}), tmp_path, workers=1)
+
+
+BRIEF = {"years": [2000, 2001], "epidemic.prevalence": None, "scenarios": {"baseline": {}, "aids": {}}}
+
+
+def test_draws_of_another_engine_object_are_not_resumed(tmp_path):
+    def run(country_year):
+        engine = epi.build_engine("risk-group", epi.bundled_demography("botswana", country_year))
+        return cgepi.run_ensemble(small_study(BRIEF), tmp_path, draws=1, seed=np.int64(1), workers=1, engine=engine)
+
+    assert run(2000).intervals.equals(run(2000).intervals)
+    with pytest.raises(cgepi.InputError, match="study has changed"):
+        run(2015)
+
+
+def test_an_extension_that_never_starts_leaves_the_ensemble_readable(tmp_path):
+    study = small_study({**BRIEF, "programmes": {"v1.2": {"kind": "std", "start": 2001}}})
+    study = study.changed({"scenarios.std.programmes": ["v1.2"]})
+    cgepi.run_ensemble(study, tmp_path, draws=1, workers=1)
+
+    def interrupt(message):
+        if message.startswith("Draws finished"):
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        cgepi.run_ensemble(study, tmp_path, draws=2, workers=1, progress=interrupt)
+    assert "programmes.v1.2.unit_cost" in cgepi.load_ensemble(tmp_path).inputs
+
+
+def test_a_damaged_description_is_refused(tmp_path):
+    (tmp_path / "ensemble.json").write_text('{"format": 1}', encoding="utf-8")
+    with pytest.raises(cgepi.InputError, match="damaged"):
+        cgepi.load_ensemble(tmp_path)

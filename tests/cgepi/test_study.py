@@ -5,6 +5,7 @@ import pytest
 from studies import small_study
 
 import cgepi
+from cgepi.assumptions import assumptions_table
 from cgepi.prepared import prepare
 from epi.bundled import bundled_table
 
@@ -41,6 +42,14 @@ PLAIN = 'format = 1\nyears = [2000, 2000]\n[sam]\nsource = "botswana-1993"\n'
         ({"epidemic.parameters.routes": {"nonsense": 1}}, "epidemic.parameters.routes.nonsense"),
         ({"epidemic.groups": {"elite": ["skilled"]}}, "groups of the risk-group engine"),
         ({"health.care": {"fit": {"year": 2012, "multiple": 1.01}}}, "already grows"),
+        ({"health.care": {"fit": {"year": 2001, "multiple": 500}}, "years": [2000, 2001]}, "Lower the multiple"),
+        ({"baseline.gdp": "3%"}, "give a number, such as 0.03"),
+        ({"baseline.series": "botswana", "baseline.gdp": {"last": 10**12}}, "baseline.gdp: the series covers 1960"),
+        ({"epidemic.prevalence.20100": 0.2}, "20100 is 500 years or more"),
+        ({"sam.source": "data\table.csv"}, "In a Windows path"),
+        ({"sam.source": "~sam.csv"}, "cannot be read"),
+        ({"self": 1}, "self: there is no such setting"),
+        ({"scenarios.two\rlines": {}}, "line break"),
     ],
 )
 def test_a_mistake_is_named(changes, message):
@@ -48,8 +57,28 @@ def test_a_mistake_is_named(changes, message):
         small_study(changes).run()
 
 
-def test_a_programme_that_starts_too_late_is_noted():
-    assert "so do nothing: art" in " ".join(small_study({"programmes.art.start": 2050}).run().manifest["notes"])
+@pytest.mark.parametrize(
+    ("changes", "note"),
+    [
+        ({"programmes.art.start": 2050}, "so do nothing: art"),
+        ({}, "in no scenario, and so do nothing: vaccine"),
+        ({"scenarios.aids.finance": "aid"}, "no programmes to finance"),
+        ({"scenarios.aids": None}, "no value for money"),
+        ({"scenarios": None}, "No scenario has the epidemic"),
+        ({"epidemic.fit_under": ["art"]}, "fit_under has no effect"),
+        ({"sam.transpose": True}, "no effect: sam.transpose"),
+        ({"economy.demand": "cobb-douglas", "economy.elasticities.income": 2}, "Frisch elasticities have no effect"),
+        ({"sources": {"baseline.gpd": "published: a yearbook"}}, "'baseline.gpd' is not a setting"),
+    ],
+)
+def test_a_setting_with_no_effect_is_noted(changes, note):
+    results = small_study({"years": [2000, 2001], "epidemic.prevalence": None, **changes}).run()
+    assert note in " ".join(results.manifest["notes"])
+
+
+def test_costs_in_the_wrong_unit_are_named_as_the_cause_of_a_failed_solve():
+    with pytest.raises(cgepi.SolveError, match=r"times GDP. Check sam.unit_size"):
+        small_study({"sam.unit_size": 100, "years": [2000, 2001]}).run()
 
 
 def test_all_problems_are_listed_at_once():
@@ -106,6 +135,8 @@ def test_a_table_of_elasticities_overrides_only_its_filled_cells(tmp_path):
         ("tables.health", "account,use,share\nc-health,drugs,1\n", "row 2: the use 'drugs'"),
         ("tables.capital", "activity,stock\na-frm,1\n", 'row 2: .*Did you mean "a-farm"'),
         ("epidemic.prevalence", "year,prevalence\n2000,15\n", "row 2: a prevalence of 15 is not a fraction"),
+        ("tables.elasticities", "account,export\nc-food,-1\n", r"table.csv: 1 problem\s+economy.elasticities.export"),
+        ("tables.employment", "factor,activity,persons\n", "has no rows"),
     ],
 )
 def test_a_bad_row_is_named(tmp_path, key, text, message):
@@ -164,3 +195,43 @@ def test_a_scenario_may_have_its_own_factor_markets():
     output = both.table("activity_output", year=2000)
     np.testing.assert_allclose(output["mobile"], alone.table("activity_output", year=2000)["fixed"])
     assert not np.allclose(output["mobile"], output["fixed"], rtol=1e-3)
+
+
+def test_a_table_that_overrides_a_setting_is_named_in_its_source(tmp_path):
+    sources = {"sources": {"economy.elasticities.export": "published: a yearbook"}}
+    prepared = with_file(tmp_path, "tables.elasticities", "account,export\nc-food,1\n", **sources)
+    listed = assumptions_table(prepared).set_index("setting")["source"]
+    assert listed["economy.elasticities.export"] == f"a yearbook; overridden by {tmp_path / 'table.csv'}"
+
+
+def test_a_table_of_employment_overrides_only_its_own_rows(tmp_path):
+    given = {"economy.employment": {"skilled": {"a-farm": 1, "a-mine": 2}}}
+    text = "factor,activity,persons (thousands)\nskilled,a-mine,3\n"
+    prepared = with_file(tmp_path, "tables.employment", text, **given)
+    assert prepared.study.economy.employment == {"skilled": {"a-farm": 1, "a-mine": 3000}}
+
+
+@pytest.mark.parametrize("header", ["year,Population (millions)", "year,population\n,(millions)"])
+def test_a_population_in_millions_is_put_in_persons(tmp_path, header):
+    prepared = with_file(tmp_path, "baseline.series", f"{header}\n2000,0.25\n", **{"baseline.people": None})
+    assert prepared.trends.people == 250_000
+
+
+def test_an_index_is_not_taken_for_persons_and_unused_columns_are_noted(tmp_path):
+    text = "year,population,workforce,wrokers\n2000,100,1,1\n"
+    prepared = with_file(tmp_path, "baseline.series", text, **{"baseline.people": None})
+    assert prepared.trends.people > 1e6  # the demography's
+    assert [word in " ".join(prepared.notes) for word in ("too few", ": workforce", ": wrokers")] == [True] * 3
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [("", "has no rows"), ("2000,-5,0.1", "row 2: the age"), ("2000,15,-0.1", "row 2"), ("2000,150,0.1", "no age")],
+)
+def test_a_bad_demography_is_refused(tmp_path, rows, message):
+    files = {name: tmp_path / f"{name}.csv" for name in ("people", "mortality", "fertility")}
+    for name, path in files.items():
+        bundled_table(f"demography/botswana/{name}.csv").to_csv(path, index=False)
+    files["fertility"].write_text(f"year,age,rate\n{rows}", encoding="utf-8")
+    with pytest.raises(cgepi.InputError, match=message):
+        prepare(small_study({"epidemic.demography": files}))

@@ -127,3 +127,38 @@ def test_engines_are_compared_on_the_same_study(small_results):
         small_results.table("gdp_real", relative_to="baseline").at[2012, "art"] - 1
     )
     assert table.at[("routes", "aids"), "labour"] < table.at[("routes", "art"), "labour"] < 0
+
+
+@pytest.mark.parametrize("numeraire", ["exchange-rate", "unskilled"])
+def test_welfare_gained_is_in_real_terms_whatever_the_numeraire(small_results, numeraire):
+    results = small_study({"economy.closure.numeraire": numeraire}).run()
+    np.testing.assert_allclose(results.welfare(), small_results.welfare(), rtol=1e-5)
+
+
+def test_arts_net_benefit_depends_on_neither_the_comparators_art_nor_its_budget():
+    search = {"years": [2000, 2006], "analysis.art_benefit": {"programme": "art", "coverage": [0.5], "durations": [3]}}
+    plain, other = (
+        small_study(search | more).run().details["art_benefit"]
+        for more in ({}, {"analysis.comparator": "art", "programmes.art.budget": 1e5})
+    )
+    assert other.to_dict("list") == plain.to_dict("list")
+
+
+def test_the_comparators_own_programmes_keep_their_finance_in_the_optimiser():
+    def welfare(changes):
+        settings = {"years": [2000, 2006], "analysis.comparator": "art", "optimise.programmes": ["std"], **changes}
+        return Portfolio(start_simulation(small_study(settings))).gains([0.3])["welfare"]
+
+    assert welfare({"scenarios.art.finance": "aid"}) == welfare({"programmes.art.finance": "aid"}) != welfare({})
+
+
+def test_a_budget_that_would_ruin_the_economy_is_left_partly_unspent():
+    changes = {"programmes.std.unit_cost": 4000, "optimise": {"programmes": ["std"], "budgets": [1e6]}}
+    (row,) = cgepi.optimise(small_study({"years": [2000, 2004], **changes})).itertuples()
+    assert 0 < row.spending < 578 < row.unspent
+    assert row.dalys_averted > 0
+
+
+def test_comparing_engines_needs_an_epidemic_scenario():
+    with pytest.raises(cgepi.InputError, match="none has the epidemic"):
+        cgepi.compare_engines(small_study({"scenarios": None}))

@@ -1,0 +1,38 @@
+"""Writes the tables and figures of the smaller commands, and never over a file that they were made from."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cgepi.errors import InputError
+
+if TYPE_CHECKING:
+    from cgepi.study.study import Study
+    from epi import Findings
+
+
+def files_of(study: Study) -> list[Path]:
+    """Every file that a study may read."""
+    names = [study.sam.source, study.sam.roles, study.baseline.series, *dict(study.tables).values()]
+    if study.epidemic:
+        demography = study.epidemic.demography
+        names += [study.epidemic.prevalence, *(() if isinstance(demography, str) else dict(demography).values())]
+    return [study.locate(name) for name in names if isinstance(name, str)]
+
+
+def protect(inputs: Iterable[Path], folder: Path, outputs: Sequence[str]) -> None:
+    """Refuse to write where an output would replace an input."""
+    existing = [folder / name for name in outputs if (folder / name).is_file()]
+    for file in inputs:
+        if existing and file.is_file() and any(map(file.samefile, existing)):
+            raise InputError(f"{file}: this is an input, and an output has the same name. Choose another --out.")
+
+
+def save(findings: Findings, folder: Path, inputs: Iterable[Path] = (), notices: Sequence[str] = ()) -> None:
+    """Write the findings into a folder that may also hold the inputs."""
+    from cgepi.reports.outputs import save_findings
+
+    protect(inputs, folder, [f"{name.removesuffix('.csv')}.csv" for name in findings.tables])
+    save_findings(findings, folder, notices)

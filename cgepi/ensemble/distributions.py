@@ -1,0 +1,74 @@
+"""Which of a study's settings are uncertain, and how a value is drawn for each."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from scipy.special import ndtri
+from scipy.stats import triang
+
+from cge.settings import Elasticities
+from cgepi.errors import InputError
+from cgepi.study.dotted import setting
+from cgepi.study.sections import Distribution
+from cgepi.study.study import Study
+
+DRAWABLE = ("economy.elasticities.", "economy.capital.", "programmes.", "health.care.")
+
+
+def uncertain_settings(study: Study) -> dict[str, Distribution]:
+    """The study's distributions, or else a spread of 0.3 in logs on the main elasticities and the unit costs."""
+    if study.uncertainty.inputs is None:
+        used = dict.fromkeys(name for scenario in study.scenarios.values() for name in scenario.programmes)
+        keys = [f"economy.elasticities.{name}" for name in ("armington", "export", "value_added")]
+        keys += [*(f"programmes.{name}.unit_cost" for name in used), "health.care.unit_cost"]
+        return {key: Distribution(spread=0.3) for key in keys if setting(study, key)}
+    for key, distribution in study.uncertainty.inputs.items():
+        try:
+            _check(study, key, distribution)
+        except InputError as error:
+            raise InputError(f"uncertainty.inputs.{key}: {error}") from None
+    return study.uncertainty.inputs
+
+
+def _check(study: Study, key: str, distribution: Distribution) -> None:
+    """Refuse what would fail draws that a run could solve, or vary nothing."""
+    if not key.startswith(DRAWABLE):
+        raise InputError(f"this cannot be drawn. Choose a setting under {', '.join(DRAWABLE)}")
+    value, _ = drawn(study, key, distribution, 0.5)
+    if distribution.spread and not value and key != "health.care.unit_cost":  # a fitted cost may come out as 0
+        raise InputError("the study's value is 0, which a lognormal leaves at 0. Set it, or use a uniform.")
+    for uniform in () if distribution.spread else (1e-9, 1 - 1e-9):
+        try:
+            study.changed({key: drawn(study, key, distribution, uniform)[0]})
+        except InputError as error:
+            cause = str(error).splitlines()[-1].partition(": ")[2]
+            raise InputError(f"low to high holds values that the setting cannot take: {cause} Narrow them.") from None
+
+
+def drawn(study: Study, key: str, distribution: Distribution, uniform: float) -> tuple[Any, float]:
+    """The setting's new value, and the number drawn for it. A table is scaled as a whole."""
+    present = setting(study, key)
+    section, _, name = key.rpartition(".")
+    if isinstance(present, dict) and section == "economy.elasticities":
+        present = {"default": Elasticities.model_fields[name].default} | present
+    return _from(present, distribution, uniform)
+
+
+def _from(present: Any, distribution: Distribution, uniform: float) -> tuple[Any, float]:
+    low, high, spread = distribution.low, distribution.high, distribution.spread
+    multiple = math.exp((spread or 0) * ndtri(uniform))
+    if spread and isinstance(present, dict):
+        return {name: _from(entry, distribution, uniform)[0] for name, entry in present.items()}, multiple
+    if not isinstance(present, float):
+        raise InputError("only a number with decimals can be drawn, or a table of them by a lognormal. Choose another.")
+    if low is None or high is None:
+        value = present * multiple
+    elif distribution.distribution == "uniform":
+        value = low + (high - low) * uniform
+    elif low <= present <= high:
+        value = float(triang.ppf(uniform, (present - low) / (high - low), low, high - low))
+    else:
+        raise InputError(f"the study's value {present:g} is the peak, so it must lie from low to high. Widen them.")
+    return value, value
