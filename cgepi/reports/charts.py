@@ -39,15 +39,23 @@ def path_chart(names: Names, variable: str) -> Chart:
 def _epidemic(names: Names) -> Iterator[Chart]:
     if names.results.manifest["engine"]:
         fit = names.results.details.get("prevalence_fit")
-        observed = None if fit is None else fit.set_index("year")[["observed"]].loc[: names.last].dropna()
-        points = None if observed is None else observed.set_axis(["Observed (fitted to)"], axis=1)
-        yield replace(path_chart(names, "hiv_prevalence"), points=points)
+        yield replace(path_chart(names, "hiv_prevalence"), points=None if fit is None else _fitted_to(names, fit))
         yield from (path_chart(names, variable) for variable in ("aids_deaths", "health_price"))
+
+
+def _fitted_to(names: Names, fit: pd.DataFrame) -> pd.DataFrame:
+    """Prevalence that was observed under real programmes need not lie on any scenario's line, so its label says so."""
+    treated = names.results.manifest["settings"]["epidemic"]["fit_under"]
+    labels = {"observed": "Data, under real programmes" if treated else "Data", "assumed": "Assumed for the fit"}
+    return fit.set_index("year").loc[: names.last].filter(labels).dropna(axis=1, how="all").rename(columns=labels)
 
 
 def _economy(names: Names) -> Iterator[Chart]:
     variables, index = names.results.variables, f"{names.first} = 1"
     yield path_chart(names, "gdp_real")
+    if len(names.scenarios) > 1:
+        changes = names.table("gdp_real", relative=True) - 1
+        yield Chart("gdp-change", f"Real GDP against {names.against}", "Year", "", changes, percent=True)
     people = names.table("population") if "population" in variables else 1.0
     for variable in ("gdp_real", "private_consumption_real", "government_consumption_real", "investment_real"):
         per_head, each = names.table(variable) / people, "per capita" * ("population" in variables)
@@ -75,7 +83,13 @@ def _changes(names: Names) -> Iterator[Chart]:
         largest = changes.abs().max(axis=1).rank(ascending=False, method="first") <= MOST_BARS
         title = VARIABLES[variable].title + ("" if largest.all() else f": the {MOST_BARS} largest changes")
         yield Chart(
-            variable.replace("_", "-"), title, "", f"Change from '{against}'", changes[largest], percent=True, bars=True
+            variable.replace("_", "-"),
+            title,
+            "",
+            f"Change from {names.against}",
+            changes[largest],
+            percent=True,
+            bars=True,
         )
 
 

@@ -12,14 +12,16 @@ from typing import Any
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from epi.findings import Chart
 
 # The Okabe-Ito colours, which colour-blind readers can tell apart. Dashes keep the lines apart in black and white.
 COLOURS = ("#222222", "#E69F00", "#D55E00", "#0072B2", "#009E73", "#CC79A7", "#56B4E9", "#999999", "#8C6D31")
-DASHES = ("-", "--", "-", "-.", ":", "--", "-.")
+DASHES = ("-", "--", "-", "-.", ":", "--", (0, (7, 2)))
 WIDTH, HEIGHT = 7.5, 3.9  # inches, without the legend and notices
+LABEL_WIDTH = 36  # characters in a line of a bar's name
+FEW_POINTS = 5  # a line through no more than these shows them
 
 _STYLE: Any = {
     "text.parse_math": False,  # users' names are text, whatever dollar signs they hold
@@ -38,16 +40,17 @@ def draw(chart: Chart, notices: Sequence[str] = ()) -> bytes:
     frames = (chart.lines if chart.bars else chart.lines.dropna(axis=1, how="all"), chart.points)
     labels = [str(name) for frame in frames if frame is not None for name in frame.columns]
     columns = max(1, min(4, 105 // (max(map(len, labels), default=0) + 7)))
-    below = 0.08 + 0.14 * len(footer) + (0.19 * -(-len(labels) // columns) if len(labels) > 1 else 0)
-    height = below + (max(HEIGHT, 1.2 + len(chart.lines) * (0.1 + 0.1 * len(labels))) if chart.bars else HEIGHT)
-    left = 0.4 + 0.075 * min(36, max(len(str(name)) for name in chart.lines.index)) if chart.bars else 0.95
+    rows = -(-len(labels) // columns)
+    below = 0.08 + 0.14 * len(footer) + (0.19 * rows if len(labels) > 1 else 0)
+    height = below + (max(HEIGHT, 1.2 + len(chart.lines) * (0.2 + 0.07 * len(labels))) if chart.bars else HEIGHT)
+    left = 0.4 + 0.075 * min(LABEL_WIDTH, max(len(str(name)) for name in chart.lines.index)) if chart.bars else 0.95
     with rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure((WIDTH, height), dpi=130)
         axes = figure.add_axes((left / WIDTH, (below + 0.55) / height, 0.97 - left / WIDTH, 1 - (below + 1) / height))
         handles = _bars(axes, chart) if chart.bars else _lines(axes, chart)
         values = axes.xaxis if chart.bars else axes.yaxis
-        values.set_major_formatter(PercentFormatter(1) if chart.percent else FuncFormatter(lambda x, _: f"{x:z,.10g}"))
+        values.set_major_formatter(_ticks(chart.percent, max(map(abs, values.get_view_interval()))))
         values.grid(True)
         figure.text(0.02, 1 - 0.14 / height, textwrap.shorten(chart.title, 90), va="top", size=10.5, weight="bold")
         figure.text(0.02, 0.06 / height, "\n".join(footer), size=7.5, color="#666666")
@@ -57,7 +60,7 @@ def draw(chart: Chart, notices: Sequence[str] = ()) -> bytes:
                 labels,
                 loc="upper center",
                 bbox_to_anchor=(0.5, (below + 0.1) / height),
-                ncols=columns,
+                ncols=-(-len(labels) // rows),
                 frameon=False,
                 fontsize=8.5,
             )
@@ -66,18 +69,27 @@ def draw(chart: Chart, notices: Sequence[str] = ()) -> bytes:
     return image.getvalue()
 
 
+def _ticks(percent: bool, largest: float) -> FuncFormatter:
+    """Long numbers are shortened, so that they neither overlap nor push the axis's name off the page."""
+    scale, suffix = (
+        (0.01, "%") if percent else (1e9, "bn") if largest >= 1e9 else (1e6, "m") if largest >= 1e6 else (1, "")
+    )
+    return FuncFormatter(lambda value, _: f"{round(value / scale, 10):z,.10g}{suffix if value or percent else ''}")
+
+
 def _lines(axes: Any, chart: Chart) -> list[Any]:
     handles, colours = [], dict(zip(chart.lines.columns, cycle(COLOURS)))
     for (name, line), dashes in zip(chart.lines.items(), cycle(DASHES)):
         if (line := line.dropna()).empty:
             continue
-        handles += axes.plot(
-            line.index, line, color=colours[name], ls=dashes, lw=1.7, marker="o" if len(line) == 1 else ""
-        )
+        marker = "o" if len(line) <= FEW_POINTS else ""
+        handles += axes.plot(line.index, line, color=colours[name], ls=dashes, lw=1.7, marker=marker, ms=4)
         if chart.low is not None and chart.high is not None and name in chart.low:
-            axes.fill_between(chart.low.index, chart.low[name], chart.high[name], color=colours[name], alpha=0.13, lw=0)
-    for (name, dots), colour in zip(() if chart.points is None else chart.points.items(), cycle(COLOURS[2:])):
-        handles += axes.plot(dots.index, dots, "o", color=colours.get(name, colour), ms=3.5)
+            # Bands often overlap, so each is fainter the more there are, and has an edge of its own colour.
+            fill, edge = (colours[name], 0.2 / chart.lines.shape[1]), (colours[name], 0.6)
+            axes.fill_between(chart.low.index, chart.low[name], chart.high[name], fc=fill, ec=edge, lw=0.5)
+    for (name, dots), shape in zip(() if chart.points is None else chart.points.items(), cycle("ox^s")):
+        handles += axes.plot(dots.index, dots, shape, color=colours.get(name, COLOURS[0]), mfc="white", ms=4)
     if chart.lines.index.dtype.kind == "i":
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
@@ -92,8 +104,9 @@ def _bars(axes: Any, chart: Chart) -> list[Any]:
         handles.append(axes.barh(at, values, thickness, color=colour))
         if chart.low is not None and chart.high is not None:
             axes.hlines(at, chart.low[name], chart.high[name], color=COLOURS[0], lw=1)
-    axes.set_yticks(places, [str(name)[:36] for name in chart.lines.index])
-    axes.invert_yaxis()
+    names = [textwrap.fill(str(name), LABEL_WIDTH, max_lines=2, placeholder="…") for name in chart.lines.index]
+    axes.set_yticks(places, names, linespacing=0.9)
+    axes.set_ylim(len(places) - 0.4, -0.6)
     axes.axvline(0, color=COLOURS[0], lw=0.8)
     axes.set_xlabel(chart.y_label)
     return handles

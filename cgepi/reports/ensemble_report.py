@@ -11,7 +11,7 @@ import pandas as pd
 
 from cgepi.assumptions import in_words
 from cgepi.ensemble.ensemble import BOUNDS, Ensemble
-from cgepi.reports.exhibit import Exhibit, written
+from cgepi.reports.exhibit import Exhibit, roughly, written
 from cgepi.reports.names import Names
 from cgepi.reports.outputs import draw_all, subtitle
 from cgepi.reports.page import write_page
@@ -48,7 +48,7 @@ def save_ensemble(ensemble: Ensemble, names: Names, about: Mapping[str, Any], fo
 
 def _interval(row: Any, style: str) -> str:
     low, median, high = (written(row[bound], style) for bound in BOUNDS)
-    return f"{median} ({low} to {high})"
+    return median if low == high else f"{median} ({low} to {high})"
 
 
 class _View:
@@ -87,9 +87,14 @@ class _View:
                 change = self._said(name, "gdp_change")
                 yield f"In '{names.scenarios[name]}', real GDP in {names.last} differs from the baseline by {change}."
         for name in self.options:
-            deaths, gdp = self._said(name, "deaths_averted"), self._said(name, "gdp_gained")
-            title = names.scenarios[name]
-            yield f"'{title}' averts {deaths} deaths, and adds {gdp} {names.unit} of GDP in present value."
+            deaths, gdp = (
+                "{1} ({0} to {2})".format(*(roughly(self.measured.at[(name, measure), bound]) for bound in BOUNDS))
+                for measure in ("deaths_averted", "gdp_gained")
+            )
+            yield (
+                f"'{names.scenarios[name]}' averts {deaths} deaths by {names.last}, and raises GDP by {gdp} "
+                f"{names.unit} in present value."
+            )
         for view, chances in self._chances().items() if self.options else ():
             yield (
                 f"{VIEWS[view]} view: at {self.terms['threshold']:,.0f} in local currency for a DALY, "

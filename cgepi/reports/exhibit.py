@@ -25,7 +25,10 @@ STYLES = {
 
 @dataclass(frozen=True, eq=False)
 class Exhibit:
-    """The index gives the row labels. A cell's style is that of its column or its row in `styles`, or else `style`."""
+    """The index gives the row labels. A cell's style is that of its column or its row in `styles`, or else `style`.
+
+    A table with no columns is a list of sentences.
+    """
 
     title: str
     note: str
@@ -58,6 +61,11 @@ def _plain(value: Any) -> Any:
 def written(value: Any, style: str) -> str:
     """A cell as text."""
     return "" if value is None else value if isinstance(value, str) else format(value, STYLES[style][1])
+
+
+def roughly(value: float) -> str:
+    """Three significant digits, for a sentence: a model's results do not bear more."""
+    return f"{float(f'{value:.3g}'):z,.15g}"
 
 
 def money_style(gdp: float) -> str:

@@ -19,6 +19,13 @@ def _distinct(titles: Mapping[str, str]) -> dict[str, str]:
     return {code: title if counts[title] == 1 else f"{title} ({code})" for code, title in titles.items()}
 
 
+def _without_group(labels: Mapping[str, str]) -> dict[str, str]:
+    """'Households - Rural' becomes 'Rural', where most of the labels start in that way."""
+    groups = Counter(label.partition(" - ")[0] for label in labels.values())
+    shared = next((f"{group} - " for group, count in groups.items() if count > max(1, len(labels) / 2)), "")
+    return {code: label.removeprefix(shared) for code, label in labels.items()}
+
+
 def titles(sections: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:
     """The title of each scenario or programme, which is its name if it has none."""
     return _distinct({name: section["title"] or name for name, section in sections.items()})
@@ -32,14 +39,22 @@ class Names:
         self.first, self.last, self.unit = results.years[0], results.years[-1], manifest["unit"]
         self.scenarios = titles(manifest["settings"]["scenarios"])
         self.reference = "baseline" if "baseline" in results.scenarios else results.scenarios[0]
+        self.with_hiv = [name for name, scenario in manifest["settings"]["scenarios"].items() if scenario["epidemic"]]
         self.money = money_style(results.table("gdp").iloc[0, 0])
         self._labels = manifest["labels"]
         self.services = {"care": "Palliative care"} | titles(manifest["settings"]["programmes"])
 
+    @property
+    def against(self) -> str:
+        """The reference scenario, for a sentence."""
+        hiv_free = self.with_hiv and self.reference not in self.with_hiv
+        return f"{'the HIV-free ' if hiv_free else ''}'{self.scenarios[self.reference]}'"
+
     def items(self, variable: str, codes: Iterable[str]) -> dict[str, str]:
         """The names of a variable's items."""
         by_service = variable.startswith(("hiv_spending", "people_reached"))
-        return _distinct({code: (self.services if by_service else self._labels).get(code, code) for code in codes})
+        labels = self.services if by_service else self._labels
+        return _distinct(_without_group({code: labels.get(code, code) for code in codes}))
 
     def units(self, variable: str) -> str:
         """What a variable is measured in."""

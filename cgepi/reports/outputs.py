@@ -14,7 +14,7 @@ from cgepi.reports.charts import run_charts
 from cgepi.reports.headlines import headlines, summary
 from cgepi.reports.names import Names
 from cgepi.reports.publishing import publishing
-from cgepi.reports.tables import SHEETS, summary_sheets, workbook_sheets
+from cgepi.reports.tables import SHEETS, report_sections, workbook_sheets
 from cgepi.results import Results, choose
 from cgepi.storage import MANIFEST, read_json, write_results, write_table
 from epi import Findings
@@ -52,7 +52,7 @@ def save_run(results: Results, folder: Path, only: Collection[str] | None) -> No
         if "report" in parts:
             from cgepi.reports.page import write_page
 
-            sections = {name: exhibits for name, exhibits in summary_sheets(names).items() if name != "Assumptions"}
+            sections = report_sections(names)
             write_page(
                 staging / "report.html", names, subtitle(names), headlines(names), summary(names), figures, sections
             )

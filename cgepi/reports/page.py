@@ -9,6 +9,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from cgepi.reports.exhibit import Exhibit, written
+from cgepi.reports.headlines import cautions
 from cgepi.reports.names import Names
 from cgepi.reports.tables import assumptions, forecast_tests
 from epi.findings import Chart
@@ -28,6 +29,7 @@ def write_page(
         subtitle=subtitle,
         findings=findings,
         lead=lead,
+        cautions=cautions(names),
         figures=[(chart.title, base64.b64encode(image).decode()) for chart, image in figures],
         sections={**sections, "Published, fitted and assumed": [assumptions(names), *forecast_tests(names)]},
     )

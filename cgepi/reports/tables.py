@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import pandas as pd
 
 from cgepi.reports.exhibit import Exhibit
+from cgepi.reports.headlines import cautions, headlines, summary
 from cgepi.reports.names import Names
 from cgepi.reports.value_tables import value_exhibits
 from cgepi.variables import VARIABLES
@@ -17,8 +18,17 @@ HEALTH = ("health_spending", "health_provision_real", "health_price")
 
 PER_CAPITA = "Per capita means divided by a population index that is 1 in the base year."
 
+#: The households' variables that are shown as shares of the reference scenario's, each with its note.
+SHARES = {
+    "disposable_income_per_capita": "Income after direct tax, for the average member.",
+    "disposable_income": "Totals, so they also move with the number of people.",
+    "consumption_real": "Totals, at base-year prices.",
+}
+HOUSEHOLDS = (*SHARES, "direct_tax_rate", "saving_rate", "equivalent_variation", "compensating_variation")
+
 #: What each sheet holds.
 SHEETS = {
+    "Summary": "The main results, and what to keep in mind",
     "Assumptions": "Every setting, and whether it is published, fitted or assumed",
     "Factor prices": "Wages and rents in the last year",
     "Household incomes": "Disposable incomes, consumption, tax rates and welfare in the last year",
@@ -36,37 +46,53 @@ SHEETS = {
 }
 
 
-def summary_sheets(names: Names) -> dict[str, list[Exhibit]]:
-    """The sheets that the report shows too."""
-    sheets = {
-        "Assumptions": [assumptions(names)],
-        "Factor prices": _factor_prices(names),
-        "Household incomes": _households(names),
-        "Macro totals": [_last_year("Macroeconomic totals", names, (*MACRO, *EPIDEMIC, *HEALTH))],
-        "Value for money": value_exhibits(names),
-    }
+def _filled(sheets: Mapping[str, Iterable[Exhibit]]) -> dict[str, list[Exhibit]]:
     return {name: exhibits for name, found in sheets.items() if (exhibits := list(found))}
+
+
+def report_sections(names: Names) -> dict[str, list[Exhibit]]:
+    """The main tables, for the report."""
+    households = ("disposable_income_per_capita", "direct_tax_rate", "equivalent_variation")
+    return _filled(
+        {
+            "Value for money": value_exhibits(names),
+            "Macro totals": [_macro_totals(names)],
+            "Household incomes": _households(names, households),
+            "Factor prices": _factor_prices(names),
+        }
+    )
 
 
 def workbook_sheets(names: Names) -> dict[str, list[Exhibit]]:
     """Every sheet that has something to show."""
-    notes = pd.DataFrame({"Note": names.results.manifest["notes"] or ["The inputs were used as they stand."]})
-    sheets = {
+    sheets: dict[str, Iterable[Exhibit]] = {
+        "Summary": [summary(names), _listed("Findings", headlines(names)), _listed("Keep in mind", cautions(names))],
+        "Assumptions": [assumptions(names)],
+        "Factor prices": _factor_prices(names),
+        "Household incomes": _households(names, HOUSEHOLDS),
+        "Macro totals": [_macro_totals(names)],
+        "Value for money": value_exhibits(names),
         "Epidemic": [*_by_year(names, EPIDEMIC), *_prevalence_fit(names)] if names.results.manifest["engine"] else [],
         "Health spending": _by_year(names, (*HEALTH, "hiv_spending", "hiv_spending_real", "people_reached")),
         "Factor prices by year": _by_year(names, ("factor_price", "labour_supply")),
         "Incomes by year": _by_year(names, ("disposable_income_per_capita", "disposable_income")),
         "Macro by year": _by_year(names, MACRO),
         "Sectors": [
-            Exhibit(f"{VARIABLES[v].title}, {names.last}", names.units(v), names.table(v, names.last), names.style(v))
+            Exhibit(
+                f"{VARIABLES[v].title}, {names.last}", _in_units(names, v), names.table(v, names.last), names.style(v)
+            )
             for v in names.results.variables
             if VARIABLES[v].sectoral
         ],
         "Forecasts": _forecasts(names),
         "Solver checks": [_solver_checks(names)],
-        "Notes": [Exhibit("Notes", "", notes.set_axis(notes.index + 1))],
+        "Notes": [_listed("Notes", names.results.manifest["notes"] or ["The inputs were used as they stand."])],
     }
-    return summary_sheets(names) | {name: exhibits for name, found in sheets.items() if (exhibits := list(found))}
+    return _filled(sheets)
+
+
+def _listed(title: str, sentences: Sequence[str]) -> Exhibit:
+    return Exhibit(title, "", pd.DataFrame(index=sentences))
 
 
 def assumptions(names: Names) -> Exhibit:
@@ -81,7 +107,7 @@ def _across(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _factor_prices(names: Names) -> Iterator[Exhibit]:
-    prices, against = names.table("factor_price", names.last), names.scenarios[names.reference]
+    prices = names.table("factor_price", names.last)
     yield Exhibit(
         f"Factor prices in {names.last}",
         f"{names.first} = 1, in terms of the numeraire.",
@@ -89,35 +115,38 @@ def _factor_prices(names: Names) -> Iterator[Exhibit]:
         "hundredths",
     )
     changes = names.table("factor_price", names.last, relative=True) - 1
-    yield Exhibit(f"Change in factor prices, {names.last}", f"Against '{against}'.", _across(changes), "change")
+    yield Exhibit(f"Change in factor prices, {names.last}", f"Against {names.against}.", _across(changes), "change")
     idle = names.table("unemployment_rate", names.last)
     if idle.to_numpy().any():
         yield Exhibit(f"Unemployment in {names.last}", "Share of supply.", _across(idle[idle.any(axis=1)]), "percent")
 
 
-def _households(names: Names) -> Iterator[Exhibit]:
-    against, last = f"As a share of '{names.scenarios[names.reference]}'.", names.last
-    for variable, note in (
-        ("disposable_income_per_capita", f"Income after direct tax. {PER_CAPITA}"),
-        ("disposable_income", "Totals, so they also fall with the number of people."),
-        ("consumption_real", "Totals, at base-year prices."),
-    ):
-        if variable in names.results.variables:
-            table = _across(names.table(variable, last, relative=True))
-            yield Exhibit(f"{VARIABLES[variable].title}, {last}", f"{against} {note}", table, "percent")
-    for variable in ("direct_tax_rate", "saving_rate", "equivalent_variation", "compensating_variation"):
-        if variable in names.results.variables:
-            table = _across(names.table(variable, last))
-            yield Exhibit(f"{VARIABLES[variable].title}, {last}", names.units(variable), table, names.style(variable))
+def _households(names: Names, variables: Iterable[str]) -> Iterator[Exhibit]:
+    for variable in (variable for variable in variables if variable in names.results.variables):
+        title = f"{VARIABLES[variable].title}, {names.last}"
+        table = _across(names.table(variable, names.last, relative=variable in SHARES))
+        if variable in SHARES:
+            yield Exhibit(title, f"As a share of {names.against}. {SHARES[variable]}", table, "percent")
+        else:
+            yield Exhibit(title, _in_units(names, variable), table, names.style(variable))
 
 
-def _last_year(title: str, names: Names, variables: Iterable[str]) -> Exhibit:
-    present = [variable for variable in variables if variable in names.results.variables]
+def _in_units(names: Names, variable: str) -> str:
+    units = {"rate": "", "index": f"{names.units(variable)}."}
+    return units.get(VARIABLES[variable].unit, f"In {names.units(variable)}.")
+
+
+def _macro_totals(names: Names) -> Exhibit:
+    present = [variable for variable in (*MACRO, *EPIDEMIC, *HEALTH) if variable in names.results.variables]
     table = pd.concat([names.table(v, names.last).set_axis([names.heading(v)]) for v in present])
     if names.last > names.first:
-        base_year = [names.results.table(v).at[names.first, names.reference] for v in present]
+        actual = next(iter(names.with_hiv), names.reference)  # the base year had HIV, though the baseline has none
+        base_year = [
+            names.results.table(v).at[names.first, actual if v in EPIDEMIC else names.reference] for v in present
+        ]
         table.insert(0, f"Base year ({names.first})", base_year, allow_duplicates=True)
-    return Exhibit(f"{title}, {names.last}", "", table, styles={names.heading(v): names.style(v) for v in present})
+    styles = {names.heading(variable): names.style(variable) for variable in present}
+    return Exhibit(f"Macroeconomic totals, {names.last}", "", table, styles=styles)
 
 
 def _by_year(names: Names, variables: Iterable[str]) -> Iterator[Exhibit]:
@@ -127,7 +156,7 @@ def _by_year(names: Names, variables: Iterable[str]) -> Iterator[Exhibit]:
             if table.index.nlevels > 1:  # a row for each scenario and year, and a column for each item
                 items = table.index.unique(1)
                 table = pd.concat({name: table[name].unstack()[items] for name in table}, names=["Scenario", "Year"])
-            note = names.units(variable) + (f". {PER_CAPITA}" if variable.endswith("per_capita") else "")
+            note = _in_units(names, variable) + f" {PER_CAPITA}" * variable.endswith("per_capita")
             yield Exhibit(VARIABLES[variable].title, note, table, names.style(variable))
 
 

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import pandas as pd
+
+from cgepi.analysis.value import present_value
 from cgepi.reports.exhibit import Exhibit
 from cgepi.reports.names import Names
 
@@ -11,8 +14,8 @@ MEASURES = {
     "infections_averted": "Infections averted",
     "deaths_averted": "Deaths averted",
     "dalys_averted": "DALYs averted",
-    "cost_fixed": "Cost at fixed prices",
-    "cost_equilibrium": "Cost at equilibrium prices",
+    "cost_fixed": "Cost at fixed prices, net of care",
+    "cost_equilibrium": "Cost at equilibrium prices, net of care",
     "gdp_gained": "GDP gained",
     "tax_gained": "Tax gained at unchanged rates",
     "equivalent_variation": "Households' equivalent variation",
@@ -27,7 +30,7 @@ _RANKING = {
     "icer_equilibrium": "Economy-wide: ICER",
 }
 _BREAKDOWN = {
-    "cost_fixed": "Cost at fixed prices",
+    "cost_fixed": MEASURES["cost_fixed"],
     "prices": "Change in the prices paid",
     "labour": "GDP effect of more workers",
     "productivity": "GDP effect of healthier workers",
@@ -58,19 +61,31 @@ def terms_in_words(names: Names) -> str:
     )
 
 
+def _gains(names: Names, value: pd.DataFrame) -> pd.DataFrame:
+    """The measures for each option, with the two parts of the conventional cost ahead of it."""
+    terms, gains = names.results.manifest["valuation"], value[list(MEASURES)].rename(columns=MEASURES)
+    yearly = names.results.table("hiv_spending_real", item="care")[value.index]
+    care = present_value(yearly.to_numpy(), terms["discount"])
+    saved, at = care[0] - care, list(MEASURES).index("cost_fixed")
+    gains.insert(at, "Palliative care saved, at fixed prices", saved)
+    gains.insert(at, "Programmes' cost, at fixed prices", value["cost_fixed"] + saved)
+    return gains.iloc[1:].rename(index=names.scenarios).rename_axis("").T
+
+
 def value_exhibits(names: Names) -> Iterator[Exhibit]:
     """Gains, the ranking, the breakdown, welfare by household and ART's net benefit."""
     results = names.results
     if has_options(names):
-        value = results.value_for_money().rename(index=names.scenarios).rename_axis("")
+        value = results.value_for_money()
         counts = {title: "whole" for measure, title in MEASURES.items() if measure.endswith("averted")}
-        gains = value[list(MEASURES)].iloc[1:].rename(columns=MEASURES).T
-        yield Exhibit("Health gained and money spent", terms_in_words(names), gains, names.money, counts)
+        yield Exhibit("Health gained and money spent", terms_in_words(names), _gains(names, value), names.money, counts)
         note = (
             "In local currency for a DALY. Cost per DALY is against the comparator, and a negative one is a saving. "
-            "The ICER is against the next cheaper option that is not dominated."
+            "An option is dominated if another does as much for less. The ICER is against the next cheaper option "
+            "that is not, so the cheapest has none."
         )
-        yield Exhibit("Cost-effectiveness", note, value[list(_RANKING)].rename(columns=_RANKING), "whole")
+        ranking = value[list(_RANKING)].rename(index=names.scenarios, columns=_RANKING).rename_axis("")
+        yield Exhibit("Cost-effectiveness", note, ranking, "whole")
         welfare = results.welfare()
         welfare = welfare.rename(index=names.items("equivalent_variation", welfare.index), columns=names.scenarios)
         note = f"{terms_in_words(names)} It counts the consumption of those who live longer."

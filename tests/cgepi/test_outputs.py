@@ -65,6 +65,16 @@ def test_the_workbook_holds_the_numbers_with_formats_and_the_notice(hostile):
     assert cell.number_format == "#,##0.00"
 
 
+def test_the_workbook_splits_the_cost_and_shows_the_base_years_epidemic(hostile):
+    results, folder = hostile
+    book = openpyxl.load_workbook(folder / "results.xlsx")
+    value, macro = ({row[0]: row[1] for row in book[name].values} for name in ("Value for money", "Macro totals"))
+    spent = results.table("hiv_spending_real", item="art")["art"]
+    assert value["Programmes' cost, at fixed prices"] == pytest.approx((spent / 1.03 ** (spent.index - 2000)).sum())
+    assert macro["People with HIV (persons)"] == pytest.approx(results.table("people_with_hiv").at[2000, "@aids"])
+    assert macro["People with HIV (persons)"] > 0
+
+
 def test_saved_results_load_back_exactly(hostile, tmp_path):
     results, folder = hostile
     loaded = cgepi.load_results(folder)
