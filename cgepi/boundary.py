@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import cge
-from cgepi.errors import InputError, SolveError
+from cgepi.errors import InputError, SolveError, unusable
 from epi import EpidemicError
 from forecasts import ForecastError
 from sam_data import DataError
@@ -21,3 +21,5 @@ def user_errors() -> Iterator[None]:
         raise InputError(str(error)) from None
     except cge.SolveError as error:
         raise SolveError(str(error)) from None
+    except OSError as error:
+        raise unusable(error) from None

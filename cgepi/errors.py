@@ -7,3 +7,8 @@ class InputError(ValueError):
 
 class SolveError(RuntimeError):
     """No equilibrium was found. The message names the scenario, the year and the worst equations. Exit status 3."""
+
+
+def unusable(error: OSError) -> InputError:
+    """For a path that the system refuses even to look at, such as one that is too long."""
+    return InputError(f"{error.filename or 'A file'} cannot be used ({error.strerror or error}). Choose another path.")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 
 import numpy as np
@@ -40,7 +41,8 @@ def read_mapping(path: str | PathLike[str], sam: Sam) -> dict[str, str]:
     """A table with the columns account and group. An account with a blank group stays as it is."""
     mapping: dict[str, str] = {}
     problems = []
-    for row in (row for row in read_table(path, COLUMNS) if row["group"]):
+    table = read_table(path, [replace(COLUMNS[0], known=sam.accounts), *COLUMNS[1:]])
+    for row in (row for row in table if row["group"]):
         account, group = resolved(row.need("account"), sam.position), resolved(row["group"], set(mapping.values()))
         if account not in sam.position:
             problems.append(_unknown(row.place, account, sam))

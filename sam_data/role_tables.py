@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from os import PathLike
 from typing import cast, get_args
 
@@ -26,7 +27,7 @@ SPELLINGS = {
 
 def read_roles(path: str | PathLike[str], sam: Sam) -> dict[str, Role]:
     """The roles that a table states. It may leave out any account, or leave its role blank."""
-    table = read_table(path, COLUMNS)
+    table = read_table(path, [replace(COLUMNS[0], known=sam.accounts), *COLUMNS[1:]])
     roles: dict[str, Role] = {}
     problems = []
     for row in (row for row in table if row["role"]):

@@ -16,7 +16,7 @@ from cgepi.reports.charts import forecast_charts
 from cgepi.study.epidemic_data import fit_table, fitted_engine, read_prevalence
 from cgepi.study.files import Files, notes_on, persons_in
 from cgepi.study.loading import load_study
-from cgepi.study.study import Study
+from cgepi.study.study import MAX_YEARS, Study
 from cgepi.study.trends import forecast_tables, read_trends
 from cgepi.variables import VARIABLES
 from epi.findings import Chart
@@ -72,8 +72,8 @@ def default_study(engine: str | None, prevalence: Path | None) -> Study:
     study = load_study("botswana")
     if prevalence:
         years = read_prevalence(Files(study), str(prevalence.absolute()))
-        if not years:
-            raise InputError(f"{prevalence}: the table has no values. Add a row for each year.")
+        if not years or max(years) - min(years) >= MAX_YEARS:
+            raise InputError(f"{prevalence}: it needs a value, and years that span under {MAX_YEARS}. Correct it.")
         notice = "The age structure, vital rates and head counts are Botswana's. Give a study to use your own."
         settings = {"years": (min(years), max(years)), "sam": study.sam, "notice": notice}
         behaviour = {"risk-group": {"stages": True, "behaviour_change": True}}

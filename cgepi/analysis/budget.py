@@ -84,7 +84,8 @@ class Portfolio:
             costs = [year.units[name] * unit_cost for year in self._run(alone, np.zeros(len(alone))).linked]
         if not (costs := [cost for cost in costs if cost]):
             raise InputError(
-                f"optimise: '{name}' costs nothing or reaches nobody. Leave it out of optimise.programmes."
+                f"optimise: '{name}' costs nothing, or reaches nobody in the study's years. Start it sooner, or "
+                "leave it out of optimise.programmes."
             )
         return float(np.mean(costs))
 

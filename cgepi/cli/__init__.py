@@ -6,7 +6,7 @@ import io
 import os
 import sys
 
-from cgepi.errors import InputError, SolveError
+from cgepi.errors import InputError, SolveError, unusable
 
 BAD_INPUT, NO_EQUILIBRIUM = 2, 3
 
@@ -27,6 +27,9 @@ def main() -> None:
         except (InputError, DataError, SolveError) as error:
             print(error, file=sys.stderr)
             sys.exit(NO_EQUILIBRIUM if isinstance(error, SolveError) else BAD_INPUT)
+        except OSError as error:
+            print(unusable(error), file=sys.stderr)
+            sys.exit(BAD_INPUT)
         except SystemExit as leaving:
             if leaving.code == 130:  # how Typer reports Ctrl-C
                 raise KeyboardInterrupt from None

@@ -11,6 +11,7 @@ from scipy.stats import triang
 from cge.settings import Elasticities
 from cgepi.errors import InputError
 from cgepi.study.dotted import setting
+from cgepi.study.problems import SettingsError
 from cgepi.study.sections import Distribution
 from cgepi.study.study import Study
 
@@ -42,8 +43,8 @@ def _check(study: Study, key: str, distribution: Distribution) -> None:
     for uniform in () if distribution.spread else (1e-9, 1 - 1e-9):
         try:
             study.changed({key: drawn(study, key, distribution, uniform)[0]})
-        except InputError as error:
-            cause = str(error).splitlines()[-1].partition(": ")[2]
+        except SettingsError as error:
+            cause = error.problems[0].partition(": ")[2]
             raise InputError(f"low to high holds values that the setting cannot take: {cause} Narrow them.") from None
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
@@ -16,7 +16,7 @@ from threadpoolctl import threadpool_limits
 import epi
 from cgepi.boundary import user_errors
 from cgepi.ensemble import workers as running
-from cgepi.ensemble.design import Design, Draw
+from cgepi.ensemble.design import Design
 from cgepi.ensemble.distributions import uncertain_settings
 from cgepi.ensemble.ensemble import Ensemble
 from cgepi.ensemble.store import Store
@@ -26,6 +26,7 @@ from cgepi.reports.ensemble_report import save_ensemble
 from cgepi.reports.names import Names
 from cgepi.reports.publishing import check_writable
 from cgepi.run import collect, start_simulation
+from cgepi.simulation import Run
 from cgepi.study.study import Study
 
 MAX_DRAWS = 100_000
@@ -55,7 +56,7 @@ def run_ensemble(
     layout = central.layout | {"inputs": design.input_names + central.layout["inputs"]}
     description = _description(design, names, draws) | layout
     if engine is not None and not isinstance(engine, str):
-        description["hashes"]["engine"] = _fingerprint(central)
+        description["hashes"]["engine"] = _fingerprint(runs)
     store = Store(folder, description)
     store.check_resumable()
     package = running.pack(design, layout)
@@ -83,9 +84,10 @@ def _check_arguments(draws: int, seed: int, workers: int | None, scheduler: str 
         raise InputError("Both workers and a scheduler are given, but a cluster has its own workers. Keep one of them.")
 
 
-def _fingerprint(central: Draw) -> str:
+def _fingerprint(runs: Mapping[str, Run]) -> str:
     """A user's engine has no settings to compare, so it is known by the results that it gives."""
-    digits = " ".join(f"{value:.6g}" for value in central.outcomes.values())
+    variables = ("dalys", "new_infections", "people_reached", "gdp_real")
+    digits = " ".join(f"{run.series[name][1].sum():.6g}" for run in runs.values() for name in variables)
     return hashlib.sha256(digits.encode()).hexdigest()
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from cgepi.errors import InputError
 from cgepi.study.files import Files, once, persons_in
+from cgepi.study.problems import SettingsError
 from cgepi.study.study import Study
 from sam_data import Column, Sam
 from sam_data.tables import Row
@@ -24,8 +25,8 @@ def with_tables(study: Study, files: Files, sam: Sam) -> Study:
         sources = study.sources | {key: _source(study, key, name, path) for key in changes}
         try:
             study = study.changed(changes | {"sources": sources})
-        except InputError as error:  # the study was sound without the table
-            raise InputError(str(error).replace(str(study.path or "The study"), str(study.locate(path)), 1)) from None
+        except SettingsError as error:
+            raise SettingsError(str(study.locate(path)), error.problems) from None
     return study
 
 

@@ -43,7 +43,7 @@ class Files:
         """A small table, which must have rows. Any row or column that is passed over is noted."""
         table = read_table(self.path(name, setting), columns, wide=wide)
         if not table.rows:
-            raise InputError(f"{table.source}: the table has no rows. Fill it in, or remove {setting}.")
+            raise InputError(f"{table.source}: the table has no rows. Fill it in.")
         self.notes += table.notes if wide else notes_on(table)
         return table
 

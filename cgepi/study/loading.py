@@ -6,6 +6,7 @@ import codecs
 import tomllib
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from cgepi.errors import InputError
 from cgepi.study.study import Study, expanded
@@ -21,11 +22,11 @@ def load_study(source: str | PathLike[str]) -> Study:
     """Read a study: a bundled one by name, a TOML file, or a folder that holds `study.toml`."""
     path = BUNDLED.get(source) if isinstance(source, str) else None
     path = path or expanded(source)
-    path = path / "study.toml" if path.is_dir() else path
     try:
+        path = path / "study.toml" if path.is_dir() else path
         if path.stat().st_size > MAX_BYTES:
             raise InputError(f"{path}: a study file may hold at most {MAX_BYTES:,} bytes. Is this the right file?")
-        settings = tomllib.loads(_decoded(path.read_bytes(), path))
+        settings = _parsed(_decoded(path.read_bytes(), path))
     except OSError as error:
         raise InputError(
             f"{path}: the study cannot be read ({error.strerror}). Give the path of a study file, or one of the "
@@ -34,8 +35,8 @@ def load_study(source: str | PathLike[str]) -> Study:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         hint = " In a Windows path, write / for \\." if "\\" in str(error) or "hex" in str(error) else ""
         raise InputError(f"{path}: this is not valid TOML: {error}. Correct that line.{hint}") from None
-    if "format" not in settings:
-        raise InputError(f"{path}: the format is not stated. Add `format = {FORMAT}` as the first line.")
+    if not isinstance(settings.get("format"), int | float):
+        raise InputError(f"{path}: the format is not stated as a number. Write `format = {FORMAT}` as the first line.")
     if settings["format"] != FORMAT:
         raise InputError(
             f"{path}: format {settings['format']!r} is not {FORMAT}, which this version reads. Upgrade cgepi."
@@ -43,6 +44,13 @@ def load_study(source: str | PathLike[str]) -> Study:
     if "path" in settings:
         raise InputError(f"{path}: there is no setting `path`. Name the SAM's file as `source` under [sam].")
     return Study(**settings, path=path.absolute())
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:  # text copied from a web page or a PDF has no-break spaces
+        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "))
 
 
 def _decoded(content: bytes, path: Path) -> str:

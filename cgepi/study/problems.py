@@ -14,9 +14,16 @@ from sam_data.wording import counted, suggestion
 Place = tuple[str | int, ...]
 
 
-def refuse(source: str, problems: Sequence[str]) -> InputError:
-    """The error that lists them."""
-    return InputError(f"{source}: {counted(len(problems), 'problem')}\n" + "\n".join(f"  {line}" for line in problems))
+class SettingsError(InputError):
+    """Lists all that is wrong with some settings. Raise it again with another `source` to blame that instead."""
+
+    def __init__(self, source: str, problems: Sequence[str]) -> None:
+        super().__init__(source, problems)
+        self.source, self.problems = source, problems
+
+    def __str__(self) -> str:
+        lines = "".join(f"\n  {problem}" for problem in self.problems)
+        return f"{self.source}: {counted(len(self.problems), 'problem')}{lines}"
 
 
 def describe(error: ValidationError, model: type[BaseModel], given: Mapping[str, Any], prefix: str = "") -> list[str]:

@@ -14,7 +14,7 @@ from cge import Closure, Economy
 from cge.settings import Settings
 from cge.solver.route import Method
 from cgepi.study.dotted import overlap, with_changes
-from cgepi.study.problems import describe, refuse
+from cgepi.study.problems import SettingsError, describe
 from cgepi.study.sections import (
     Analysis,
     Baseline,
@@ -72,9 +72,9 @@ class Study(Settings):
         try:
             super().__init__(**settings)
         except ValidationError as error:
-            raise refuse(place, describe(error, Study, settings)) from None
+            raise SettingsError(place, describe(error, Study, settings)) from None
         if problems := self._inconsistencies():
-            raise refuse(place, problems)
+            raise SettingsError(place, problems)
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         """A copy with some settings replaced, by dotted key: `{"economy.elasticities.armington": 3}`. None removes.
@@ -83,7 +83,10 @@ class Study(Settings):
         """
         # A changed value no longer comes from the source that was stated for it.
         sources = {key: text for key, text in self.sources.items() if not any(overlap(key, new) for new in changes)}
-        return type(self)(**with_changes(self, {"sources": sources, **changes}))
+        try:
+            return type(self)(**with_changes(self, {"sources": sources, **changes}))
+        except SettingsError as error:  # the file is not at fault
+            raise SettingsError("The changes to the study", error.problems) from None
 
     def run(self, *, engine: str | Engine | None = None, progress: Callable[[str], None] | None = None) -> Results:
         """Solve every scenario. `engine` is a bundled engine's name or your own object, in place of the study's."""

@@ -201,3 +201,8 @@ def test_an_account_that_sounds_like_a_total_goes_through_init_and_run(cli):
     sam = Path("sam.csv").read_text(encoding="utf-8").replace("c-health", "Total health")
     Path("sam.csv").write_text(sam, encoding="utf-8")
     assert initialised_and_run(cli, "sam.csv").manifest["settings"]["health"]["commodities"] == {"Total health": 1}
+
+
+@pytest.mark.parametrize("arguments", [["run"], ["forecast", "--out"], ["sam", "check"]])
+def test_a_path_that_the_system_refuses_is_bad_input(cli, arguments):
+    assert cli(*arguments, "x" * 300).status == 2

@@ -197,7 +197,7 @@ def test_draws_of_another_engine_object_are_not_resumed(tmp_path):
 
     assert run(2000).intervals.equals(run(2000).intervals)
     with pytest.raises(cgepi.InputError, match="study has changed"):
-        run(2015)
+        run(1990)
 
 
 def test_an_extension_that_never_starts_leaves_the_ensemble_readable(tmp_path):

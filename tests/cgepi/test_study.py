@@ -62,6 +62,7 @@ def test_a_mistake_is_named(changes, message):
     [
         ({"programmes.art.start": 2050}, "so do nothing: art"),
         ({}, "in no scenario, and so do nothing: vaccine"),
+        ({"years": [2010, 2011], "scenarios": None}, "age structure is that of 2000"),
         ({"scenarios.aids.finance": "aid"}, "no programmes to finance"),
         ({"scenarios.aids": None}, "no value for money"),
         ({"scenarios": None}, "No scenario has the epidemic"),
@@ -105,6 +106,7 @@ def test_a_study_saved_on_windows_is_read(tmp_path, encoding):
     [
         (PLAIN.replace("format = 1", "format = 2"), "Upgrade cgepi"),
         (PLAIN.replace("format = 1", ""), "format = 1"),
+        (PLAIN.replace("format = 1", 'format = "1"'), "not stated as a number"),
         (PLAIN.replace("botswana-1993", "C:\\data\\sam.csv"), "Windows path"),
         (PLAIN + "# Côte", "line 5: this is not UTF-8"),
     ],
@@ -113,6 +115,11 @@ def test_an_unreadable_study_is_refused(tmp_path, text, message):
     (tmp_path / "study.toml").write_text(text, encoding="cp1252")
     with pytest.raises(cgepi.InputError, match=message):
         cgepi.load_study(tmp_path / "study.toml")
+
+
+def test_a_study_copied_from_a_web_page_is_read(tmp_path):
+    (tmp_path / "study.toml").write_text(PLAIN.replace(" ", "\N{NO-BREAK SPACE}"), encoding="utf-8")
+    assert cgepi.load_study(tmp_path).years == (2000, 2000)
 
 
 def with_file(tmp_path, key, text, **more):
