@@ -52,4 +52,5 @@ def margin_unit_cost(m: Model, k: str) -> Relation:
 
 def margin_market(m: Model, k: str) -> Relation:
     """QT = Σ (icm QM + ice QE + icd QD)."""
-    return m.margin_volume[k] == total(use for _, use in margin_uses(m, k)) / m.margin_size[k]
+    used = total(use for _, use in margin_uses(m, k)) / m.margin_size[k]
+    return (m.margin_volume[k] - used) / m.real_gdp == 0
