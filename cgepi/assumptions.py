@@ -71,7 +71,7 @@ def _economy(prepared: Prepared) -> Iterator[Row]:
         if forecast and key not in study.sources:
             status, source = "fitted", f"the series, {forecast.sample_years[0]}-{forecast.sample_years[-1]}"
         yield key, value, status, source
-    for name, scenario in study.scenarios.items():
+    for name, scenario in prepared.given.scenarios.items():
         yield from _rows(prepared, f"scenarios.{name}", scenario, tuple(sorted(scenario.model_fields_set - {"title"})))
 
 

@@ -42,7 +42,7 @@ def fit_notes(fit: epi.Fit | None) -> Iterator[str]:
     """Where a fit did not follow the table of prevalence as it stands."""
     if fit and fit.unused:
         years = ", ".join(map(str, fit.unused))
-        yield f"Prevalence from before the base year informs only the starting level and trend: {years}."
+        yield f"Prevalence from before the base year sets only the first point and trend: {years}."
     if fit and len(fit.assumed):
         yield "The table of prevalence is short, so the fit assumes that its trend fades out after its last year."
 

@@ -18,8 +18,8 @@ class Model(BaseModel):
     trend: bool = Field(True, description="a linear trend, which is a drift once the series is differenced")
     box_cox: float = Field(0.0, ge=0, le=1, description="λ, from 0 for logs to 1 for levels")
     outliers: tuple[int, ...] = Field((), description="years with a dummy in the differenced equation")
-    first: int | None = Field(None, description="the sample's first year; by default the series' first")
-    last: int | None = Field(None, description="the sample's last year; by default the series' last")
+    first: int | None = Field(None, ge=0, le=9999, description="the sample's first year; by default the series' first")
+    last: int | None = Field(None, ge=0, le=9999, description="the sample's last year; by default the series' last")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -192,6 +192,7 @@ def allocation_findings(study: Study, allocation: pd.DataFrame) -> epi.Findings:
     label, objective = f"Budget a year ({study.sam.unit}, {study.years[0]} prices)", study.optimise.objective
     title = {"dalys": "DALYs averted", "infections": "Infections averted", "welfare": "Welfare gained"}[objective]
     coverage = by_budget(allocation, "coverage").rename(index=lambda budget: f"Budget of {budget:g}")
+    coverage = coverage.rename(columns=lambda name: study.programmes[name].title or name)
     gain = allocation.groupby("budget")[[GAINS[objective]]].first()
     charts = [
         Chart("coverage", "Coverage in the best mix", "", f"Coverage. {label}", coverage, percent=True, bars=True),

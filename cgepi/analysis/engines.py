@@ -55,7 +55,7 @@ def comparison_findings(study: Study, table: pd.DataFrame) -> epi.Findings:
     """The table with one figure of all three measures."""
     wide = table.set_index(["scenario", "engine"])
     bars = {
-        f"{title}: {scenario}": wide.loc[scenario, measure]
+        f"{title}: {study.scenarios[scenario].title or scenario}": wide.loc[scenario, measure]
         for measure, title in MEASURES.items()
         for scenario in table["scenario"].unique()
     }

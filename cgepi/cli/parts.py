@@ -46,7 +46,10 @@ def epi(
 
     An engine reruns its paper's experiments. A study runs its fitted epidemic under each scenario's programmes.
     """
+    import pandas as pd
+
     from cgepi.analysis import alone
+    from cgepi.reports.exhibit import Exhibit
     from epi import ENGINES
 
     if what in (*ENGINES, "criticality") and engine is None:
@@ -57,9 +60,14 @@ def epi(
         folder = folder_for(out, engine)
         found, notes = alone.criticality_findings(countries)
         save(found, folder, [Path(countries)] if countries else [])
+        ranking = found.tables["criticality"]
+        say([f"The most critical of the {len(ranking)} ranked: {', '.join(ranking['country'].head(10))}."])
     elif engine and not (what or prevalence):
         folder, found, notes = folder_for(out, engine), alone.paper_findings(engine), []
         save(found, folder)
+        pairs = [(check.item, check.published, check.ours, check.fitted) for check in found.checks]
+        table = pd.DataFrame(pairs, columns=["", "Published", "Ours", "Fitted"]).set_index("")
+        show(Exhibit("The paper's results and ours", "A finding in words is 1 if it holds.", table))
     else:
         study = open_study(what, engine=engine) if what else alone.default_study(engine, prevalence)
         study = study.changed({"epidemic.prevalence": prevalence.absolute()} if prevalence else {})

@@ -6,6 +6,7 @@ import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
 from collections.abc import Generator, Iterable
 from concurrent.futures import (
@@ -96,11 +97,23 @@ def _serve_parent() -> None:
         threading.Thread(target=watch, daemon=True).start()
 
 
+def _start(pool: Executor, workers: int) -> None:
+    """Start the workers with Ctrl-C held back, which they inherit: their imports come before `_serve_parent`."""
+    if sys.platform != "win32":
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            for _ in range(workers):
+                pool.submit(int)
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def on_processes(package: bytes, tasks: Iterable[Task], workers: int) -> Generator[Finished, None, None]:
     """Draws as they finish. Workers are spawned afresh, which is the one way that Windows has."""
     workers = min(workers, MOST_PROCESSES)
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _serve_parent)
     try:
+        _start(pool, workers)
         yield from _as_finished(pool, package, tasks, 2 * workers)
     except BrokenExecutor as error:
         raise WorkerLost from error

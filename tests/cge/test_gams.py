@@ -70,7 +70,7 @@ def test_ifpri_standard_model(ifpri, run, method, record_property):
             if base:
                 after, before = (float(gams[name, theirs, *index]) for name in (run, "BASE"))
                 gaps[theirs, index] = value / base - after / before
-    record_property("largest_gap", max(map(abs, gaps.values())))
+    record_property("largest_gap", float(max(map(abs, gaps.values()))))
     assert len(gaps) > 150
     assert {key: gap for key, gap in gaps.items() if not abs(gap) < 1e-6} == {}
 
