@@ -54,7 +54,7 @@ class BaseYear:
         self.government, self.savings = self._of_kind("government"), self._of_kind("savings")
         self.stocks, self.world = self._of_kind("stocks"), self._of_kind("world")
         self.factor_type = {name: standard.roles[name].detail or "capital" for name in self.factors.names}
-        self.factor_types = list(self.factor_type.values())
+        self.labour = [name for name, kind in self.factor_type.items() if kind == "labour"]
 
         self._values = standard.sam.values
         value_added = self.block(self.factors + self.taxes, self.activities).sum()
@@ -92,6 +92,11 @@ class BaseYear:
     def income(self, accounts: Accounts) -> Array:
         """Row totals."""
         return self._values[accounts.places].sum(axis=1)
+
+    def earnings(self, kind: str) -> Array:
+        """What activities (columns) pay to the factors (rows) of one type, without losses. Other rows are 0."""
+        of_kind = np.array([other == kind for other in self.factor_type.values()])
+        return np.maximum(self.block(self.factors, self.activities), 0) * of_kind[:, None]
 
     def tax_account(self, detail: str, of: str = "") -> Accounts:
         """The account of one tax. It has no members for a factor whose use is not taxed."""

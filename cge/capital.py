@@ -25,9 +25,7 @@ class Accumulation:
         self._investment = system.symbols["investment"].span.start
         self._invested = float(base.paid(base.commodities, base.savings).sum())
 
-        is_capital = np.array(base.factor_types)[:, None] == "capital"
-        income = np.maximum(base.block(base.factors, base.activities), 0) * is_capital
-        stocks = self._base_stocks(base, income, growth)
+        stocks = self._base_stocks(base, base.earnings("capital"), growth)
         row, column = ({name: i for i, name in enumerate(group.names)} for group in (base.factors, base.activities))
         #: Each capital market's base-year stock, in units of GDP.
         self.base_stocks = np.array([stocks[row[f], column[a]] if a else stocks[row[f]].sum() for f, a in markets])

@@ -177,9 +177,9 @@ def solve_baseline(
         targets[:, system.symbols[name].span] *= paths.get(name, scale)
     for name in paths.keys() & {"real_gdp", "productivity"}:
         targets[:, system.symbols[name].span] = np.log(paths[name])
-    labour = [name for name, kind in base.factor_type.items() if kind == "labour"]
-    check_names(growth.constant, (*labour, *base.households.names), "baseline.constant", "labour types and households")
-    people = (("factor_supply", labour, workforce), ("population", base.households.names, population))
+    growing = (*base.labour, *base.households.names)
+    check_names(growth.constant, growing, "baseline.constant", "labour types and households")
+    people = (("factor_supply", base.labour, workforce), ("population", base.households.names, population))
     for symbol, names, path in people:
         at = system.symbols[symbol].at
         targets[:, [at[name] for name in names if name in at and name not in growth.constant]] = path

@@ -11,7 +11,7 @@ from cge import Path
 from cge.national_accounts import Series, total
 from cgepi.link import LinkedYear, shares
 from cgepi.prepared import Prepared
-from epi.run import years_with_disability
+from epi.run import dalys
 
 _OUTCOMES = (
     "population",
@@ -34,7 +34,7 @@ def health_accounts(prepared: Prepared, path: Path, linked: Sequence[LinkedYear]
         names = _OUTCOMES if prepared.engine else _OUTCOMES[:1]
         series |= {name: total(np.array([getattr(outcome, name) for outcome in outcomes])) for name in names}
         if prepared.engine:
-            series["dalys"] = total(np.array([o.life_years_lost + years_with_disability(o) for o in outcomes]))
+            series["dalys"] = total(np.array([dalys(outcome) for outcome in outcomes]))
             series |= _services(prepared, path, linked)
     if prepared.engine or prepared.study.health.commodities:
         series |= _health_sector(prepared, path)

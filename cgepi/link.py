@@ -66,10 +66,11 @@ class Link:
         self._goods, self._labour = shares(study.health.commodities), shares(study.health.labour)
         self._services = self._cost_services(prepared, scenario)
 
-        workers = [f for f, kind in base.factor_type.items() if kind == "labour"]
-        self._workers = [f for f in workers if f in baseline.keys("factor_supply") and f not in study.baseline.constant]
+        self._workers = [
+            f for f in base.labour if f in baseline.keys("factor_supply") and f not in study.baseline.constant
+        ]
         self._households = [h for h in base.households.names if h not in study.baseline.constant]
-        if not workers:
+        if not base.labour:
             raise InputError("The SAM has no labour for the epidemic to act on. Give a factor the detail 'labour'.")
         self._group_of = self._group_by_account(study.epidemic.groups if study.epidemic else {})
         self._baseline_income = self._income_per_head(

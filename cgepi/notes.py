@@ -66,7 +66,7 @@ def _idle_settings(prepared: Prepared) -> Iterator[str]:
 
 
 def _idle_programmes(study: Study) -> Iterator[str]:
-    in_use = {name for scenario in study.scenarios.values() for name in scenario.programmes}
+    in_use = set(study.programmes_in_use)
     if late := sorted(name for name in in_use if study.programmes[name].start > study.years[1]):
         yield f"These programmes start after the last year, and so do nothing: {', '.join(late)}."
     in_use |= {*study.optimise.programmes, *(study.epidemic.fit_under if study.epidemic else ())}

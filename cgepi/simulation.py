@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import cge
-from cge.dynamics import Impact, calibrated_part, start_scenario
+from cge.dynamics import Chain, Impact, calibrated_part, start_scenario
 from cge.national_accounts import Series
 from cgepi.health_accounts import health_accounts
 from cgepi.link import Link, LinkedYear
@@ -66,8 +66,7 @@ class Simulation:
         """One of the study's scenarios or another, with the study's programmes or others."""
         prepared, study = self.prepared, self.prepared.study
         scenario = scenario or study.scenarios[name]
-        baseline = self.baseline(closure := study.closure_of(scenario))
-        chain = start_scenario(baseline, name, scenario.shocks, closure, study.solver)
+        baseline, chain = self._start(name, scenario)
         linked: list[LinkedYear] = []
         if scenario.epidemic and prepared.engine is not None:
             if programmes is None:
@@ -78,9 +77,13 @@ class Simulation:
 
     def replay(self, name: str, scenario: Scenario, impacts: Sequence[Impact]) -> cge.Path:
         """A scenario's shocks and closure under given impacts, with no engine."""
-        study = self.prepared.study
-        closure = study.closure_of(scenario)
-        chain = start_scenario(self.baseline(closure), name, scenario.shocks, closure, study.solver)
+        _, chain = self._start(name, scenario)
         for impact in impacts:
             chain.advance(impact)
         return chain.finish()
+
+    def _start(self, name: str, scenario: Scenario) -> tuple[cge.Path, Chain]:
+        study = self.prepared.study
+        closure = study.closure_of(scenario)
+        baseline = self.baseline(closure)
+        return baseline, start_scenario(baseline, name, scenario.shocks, closure, study.solver)

@@ -65,10 +65,10 @@ def run_outcomes(
     return outcomes
 
 
-def years_with_disability(outcome: Outcome) -> float:
-    """The year's YLD: people in each stage times its disability weight."""
+def dalys(outcome: Outcome) -> float:
+    """The year's YLL plus its YLD, which is the people in each stage times its disability weight."""
     early = outcome.people_with_hiv - outcome.on_art - outcome.symptomatic - outcome.untreated_aids
-    return (
+    return outcome.life_years_lost + (
         DISABILITY["early"] * early
         + DISABILITY["symptomatic"] * outcome.symptomatic
         + DISABILITY["aids"] * outcome.untreated_aids
@@ -81,7 +81,7 @@ def simulate(engine: Engine, first: int, last: int, programmes: Mapping[str, Pro
     rows = []
     for outcome in run_outcomes(engine, first, last, programmes):
         row = {"hiv_prevalence": outcome.hiv_prevalence} | {name: getattr(outcome, name) for name in COUNTS}
-        row["dalys"] = outcome.life_years_lost + years_with_disability(outcome)
+        row["dalys"] = dalys(outcome)
         row |= {f"{name}_ratio": value for name, value in vars(outcome.ratios).items()}
         for name, programme in (programmes or {}).items():
             row[f"reached_{name}"] = outcome.reached.get(name, 0.0)

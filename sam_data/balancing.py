@@ -14,7 +14,7 @@ from scipy.sparse.csgraph import connected_components
 from sam_data.checks import gdp_terms, require_balance, with_roles
 from sam_data.entropy import InfeasibleError, closest
 from sam_data.errors import DataError
-from sam_data.rounding import gaps, rounding_allowance
+from sam_data.rounding import gaps, rounding_allowance, turnover
 from sam_data.sam import Role, Sam
 from sam_data.wording import amount, counted, listed
 
@@ -40,7 +40,7 @@ def mend(sam: Sam, roles: Mapping[str, Role]) -> Sam:
     if mended is None or not kept:
         mended = _fit_or_refuse(sam, values)
     gap = np.abs(gaps(sam.values))
-    if (gap > 1e-11 * _payments(sam.values)).any():
+    if (gap > 1e-11 * turnover(sam.values)).any():
         shift = sum((signs * (mended - sam.values)).sum() for signs in terms)
         notes.append(
             f"Mended an imbalance due to rounding, at most {amount(gap.max())} (in {sam.accounts[gap.argmax()]}). "
@@ -70,12 +70,8 @@ def balance(sam: Sam) -> Sam:
     return replace(sam, values=balanced, notes=(*sam.notes, *notes, "\n".join(lines)))
 
 
-def _payments(values: Matrix) -> Matrix:
-    return np.abs(values).sum(axis=0) + np.abs(values).sum(axis=1)
-
-
 def _is_exact(values: Matrix) -> bool:
-    return bool((np.abs(gaps(values)) <= EXACT * _payments(values)).all())
+    return bool((np.abs(gaps(values)) <= EXACT * turnover(values)).all())
 
 
 def _without_dead_ends(sam: Sam) -> tuple[Matrix, list[str]]:
@@ -88,7 +84,7 @@ def _without_dead_ends(sam: Sam) -> tuple[Matrix, list[str]]:
     dead = (sam.values != 0) & (part[:, None] != part)
     if not dead.any():
         return sam.values, []
-    main = np.bincount(part, _payments(sam.values)).argmax()
+    main = np.bincount(part, turnover(sam.values)).argmax()
     stranded = (dead.any(axis=0) | dead.any(axis=1)) & (part != main)
     names = listed(sam.accounts[i] for i in np.flatnonzero(stranded))
     if (np.abs(gaps(sam.values * dead)) > rounding_allowance(sam.values))[stranded].any():

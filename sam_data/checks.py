@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from sam_data import vocabulary
 from sam_data.details import Accounts
 from sam_data.errors import DataError
-from sam_data.rounding import gaps, out_of_balance
+from sam_data.rounding import gaps, out_of_balance, turnover
 from sam_data.sam import Role, Sam
 from sam_data.structure import KINDS, SPLIT, UNSPLIT, X
 from sam_data.wording import amount, counted, listed
@@ -129,7 +129,7 @@ def _problems(accounts: Accounts) -> Iterator[str]:
 
 def _remarks(accounts: Accounts, roles: Mapping[str, Role]) -> Iterator[str]:
     sam = accounts.sam
-    if empty := accounts.names(np.abs(sam.values).sum(axis=0) + np.abs(sam.values).sum(axis=1) == 0):
+    if empty := accounts.names(turnover(sam.values) == 0):
         yield f"Empty accounts: {listed(empty)}."
     if negative := np.count_nonzero(sam.values < 0):
         yield f"The SAM has {counted(int(negative), 'negative cell')}."

@@ -10,6 +10,7 @@ from sam_data import vocabulary
 from sam_data.details import Accounts
 from sam_data.errors import DataError
 from sam_data.role_tables import role_problems
+from sam_data.rounding import turnover
 from sam_data.sam import Kind, Role, Sam
 from sam_data.structure import USUAL_MISFIT, Assignment, assign_kinds
 from sam_data.wording import listed
@@ -42,7 +43,7 @@ def _kinds_by_payments(sam: Sam, hints: Mapping[str, Kind], fixed: Mapping[str, 
     """The kinds of the accounts that deal with another. They are ordered by size, so the file's order cannot matter."""
     sizes = np.abs(sam.values)
     np.fill_diagonal(sizes, 0)
-    totals = sizes.sum(axis=0) + sizes.sum(axis=1)
+    totals = turnover(sizes)
     order = sorted(np.flatnonzero(totals), key=lambda i: (-np.float32(totals[i] / totals.max()), sam.accounts[i]))
     names = [sam.accounts[i] for i in order]
     if set(names) <= set(fixed):
@@ -65,7 +66,7 @@ def _kinds_by_payments(sam: Sam, hints: Mapping[str, Kind], fixed: Mapping[str, 
 def _refuse_ties(sam: Sam, names: list[str], found: Assignment) -> None:
     """An enterprise shades into a household, and a margin into an activity, so those two ties do no harm."""
     sizes = np.abs(sam.values)
-    slight = dict(zip(sam.accounts, sizes.sum(axis=0) + sizes.sum(axis=1) < NEGLIGIBLE * sizes.sum(), strict=True))
+    slight = dict(zip(sam.accounts, turnover(sizes) < NEGLIGIBLE * sizes.sum(), strict=True))
     harmless = ({"household", "enterprise"}, {"margin", "activity"})
     ties = [
         f"{names[i]} ({found.kinds[i]} or {other})"

@@ -39,12 +39,18 @@ def rounding_allowance(values: NDArray[np.float64]) -> NDArray[np.float64]:
     if len(values) >= 8 and np.count_nonzero(np.abs(gaps(values)) > step / 2) <= 2:
         steps = np.minimum(steps, 1)  # Rounding upsets many accounts. A wrong cell upsets two.
     by_step = np.minimum(step * steps, LARGEST_SHARE * sizes.sum())
-    return by_step + RELATIVE_ERROR * (sizes.sum(axis=0) + sizes.sum(axis=1)) + 1e-12 * sizes.sum()
+    return by_step + RELATIVE_ERROR * turnover(sizes) + 1e-12 * sizes.sum()
 
 
 def gaps(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """Each account's receipts less its outlays."""
     return values.sum(axis=1) - values.sum(axis=0)
+
+
+def turnover(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The sizes of each account's receipts and outlays, added up."""
+    sizes = np.abs(values)
+    return sizes.sum(axis=0) + sizes.sum(axis=1)
 
 
 def out_of_balance(values: NDArray[np.float64]) -> NDArray[np.bool_]:

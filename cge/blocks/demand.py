@@ -88,6 +88,7 @@ def calibrate(base: BaseYear, settings: Economy, inputs: Inputs) -> None:
 def build(m: Model) -> None:
     """Add the block."""
     define(m, heads_fed, m.discretionary)
+    define(m, subsistence_cost, m.discretionary)
     define(m, spare_money, m.discretionary)
     define(m, consumption, m.marginal_share)
     define(m, home_use, m.home_marginal_share)
@@ -106,6 +107,11 @@ def budget_items(m: Model, h: str) -> list[tuple[Term, Term, Term]]:
 def heads_fed(m: Model, h: str) -> Term:
     """How many base-year subsistence baskets are bought."""
     return m.population[h] * (m.needs_met[h] if h in m.needs_met else 1)
+
+
+def subsistence_cost(m: Model, h: str) -> Term:
+    """Σ P γ."""
+    return total(need * price for need, _, price in budget_items(m, h))
 
 
 def spare_money(m: Model, h: str) -> Term:
@@ -132,7 +138,7 @@ def real_consumption(m: Model, h: str) -> Term:
 
 def household_budget(m: Model, h: str) -> Relation:
     """EH = Σ P γ population + S."""
-    needs = m.heads_fed[h] * total(need * price for need, _, price in budget_items(m, h))
+    needs = m.heads_fed[h] * m.subsistence_cost[h]
     return (needs + m.spare_money[h] - m.spending[h]) / (m.base_spending[h] * m.income_index[h]) == 0
 
 

@@ -1,4 +1,4 @@
-"""The two price indices from which LES welfare is measured."""
+"""The price index from which, with the cost of subsistence, LES welfare is measured."""
 
 from __future__ import annotations
 
@@ -10,13 +10,7 @@ from cge.blocks.demand import budget_items
 
 def build(m: Model) -> None:
     """Add the block."""
-    define(m, subsistence_cost, m.discretionary)
     define(m, marginal_price, m.discretionary)
-
-
-def subsistence_cost(m: Model, h: str) -> Term:
-    """Σ P γ."""
-    return total(need * price for need, _, price in budget_items(m, h))
 
 
 def marginal_price(m: Model, h: str) -> Term:

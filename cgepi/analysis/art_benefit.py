@@ -28,13 +28,14 @@ def art_net_benefit(simulation: Simulation, grid: ArtBenefit, terms: Valuation) 
     prepared.in_sam_units(grid.unit_cost, grid.currency, grid.price_year, place)  # so that an error names this place
     externality = prepared.in_sam_units(grid.externality, grid.currency, grid.price_year, place)
     without, rows = simulation.run(terms.comparator, scenario, others).series, []
+    gdp_without = lifetime_totals(without, terms)["gdp"]
     for coverage, years in product(grid.coverage, grid.durations):
         trial = art.model_copy(update={**costing, "coverage": coverage, "end": art.start + years - 1})
         name = f"{place}: ART for {coverage:.0%}, {years} years"
         series = simulation.run(name, scenario, others | {grid.programme: trial}).series
         services, spent = series["hiv_spending_real"]
         cost = float(present_value(spent[:, services.index(grid.programme)], terms.discount))
-        gdp = lifetime_totals(series, terms)["gdp"] - lifetime_totals(without, terms)["gdp"]
+        gdp = lifetime_totals(series, terms)["gdp"] - gdp_without
         averted = without["new_infections"][1] - series["new_infections"][1]
         beyond = externality * present_value(averted, terms.discount).item()
         rows.append((coverage, years, gdp, beyond, cost, gdp + beyond - cost))

@@ -46,8 +46,7 @@ class Portfolio:
 
     def __init__(self, simulation: Simulation) -> None:
         study, terms = simulation.prepared.study, valuation(simulation)
-        in_use = [name for scenario in study.scenarios.values() for name in scenario.programmes]
-        self.names = list(dict.fromkeys(study.optimise.programmes or in_use or study.programmes))
+        self.names = list(dict.fromkeys(study.optimise.programmes or study.programmes_in_use or study.programmes))
         if terms is None or not self.names or not study.scenarios[terms.comparator].epidemic:
             raise InputError(
                 "optimise: it needs [programmes], and a comparator with the epidemic. Add them to the study."

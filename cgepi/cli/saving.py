@@ -34,5 +34,5 @@ def save(findings: Findings, folder: Path, inputs: Iterable[Path] = (), notices:
     """Write the findings into a folder that may also hold the inputs."""
     from cgepi.reports.outputs import save_findings
 
-    protect(inputs, folder, [f"{name.removesuffix('.csv')}.csv" for name in findings.tables])
+    protect(inputs, folder, [f"{name}.csv" for name in findings.tables])
     save_findings(findings, folder, notices)

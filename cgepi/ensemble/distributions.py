@@ -21,9 +21,8 @@ DRAWABLE = ("economy.elasticities.", "economy.capital.", "programmes.", "health.
 def uncertain_settings(study: Study) -> dict[str, Distribution]:
     """The study's distributions, or else a spread of 0.3 in logs on the main elasticities and the unit costs."""
     if study.uncertainty.inputs is None:
-        used = dict.fromkeys(name for scenario in study.scenarios.values() for name in scenario.programmes)
         keys = [f"economy.elasticities.{name}" for name in ("armington", "export", "value_added")]
-        keys += [*(f"programmes.{name}.unit_cost" for name in used), "health.care.unit_cost"]
+        keys += [*(f"programmes.{name}.unit_cost" for name in study.programmes_in_use), "health.care.unit_cost"]
         return {key: Distribution(spread=0.3) for key in keys if setting(study, key)}
     for key, distribution in study.uncertainty.inputs.items():
         try:

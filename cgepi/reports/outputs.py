@@ -105,7 +105,7 @@ def save_findings(findings: Findings, folder: Path, notices: Sequence[str] = ())
     """Write each table as CSV, the checks as `validation.csv`, and each chart under `figures`."""
     with publishing(folder) as staging:
         for name, table in findings.tables.items():
-            write_table(staging / f"{name.removesuffix('.csv')}.csv", table)
+            write_table(staging / f"{name}.csv", table)
         if findings.checks:
             write_table(staging / "validation.csv", checks_table(findings))
         if findings.charts:

@@ -16,7 +16,7 @@ from cgepi.study.files import Files, once
 from cgepi.study.problems import SettingsError, describe
 from cgepi.study.sections import Epidemic
 from cgepi.study.study import MAX_YEARS
-from epi.bundled import bundled_names, bundled_table
+from epi.bundled import bundled_names, bundled_series
 from epi.registry import engine_type
 from sam_data import Column, Percent
 
@@ -66,8 +66,7 @@ def read_prevalence(files: Files, source: str | Mapping[int, float]) -> Mapping[
     if not isinstance(source, str):
         return source
     if source in bundled_names("prevalence"):
-        bundled = bundled_table(f"prevalence/{source}.csv")
-        observed = dict(zip(bundled["year"].tolist(), bundled["prevalence"].tolist(), strict=True))
+        observed = bundled_series(f"prevalence/{source}.csv").to_dict()
         files.record(f"prevalence {source}", repr(observed).encode())
         return observed
     columns = [Column("year", "year", aliases=("date", "time")), Column("prevalence", aliases=_PREVALENCE)]

@@ -92,9 +92,7 @@ def health_link(base: BaseYear, sam: sam_data.Sam) -> list[list[str | float]]:
     for fallback in (base.paid(base.commodities, base.government), base.supply):
         if not (health > 0).any():
             health = np.eye(len(goods))[np.argmax(fallback * sold)] * (fallback * sold > 0)
-    wages = (
-        np.maximum(base.block(base.factors, base.activities), 0) * (np.array(base.factor_types) == "labour")[:, None]
-    )
+    wages = base.earnings("labour")
     link: list[list[str | float]] = [
         [goods[c], "health", round(health[c] / health.sum(), 3)] for c in np.flatnonzero(health > 1e-3 * health.sum())
     ]

@@ -99,6 +99,11 @@ class Study(Settings):
         """The years, the first of which is the SAM's."""
         return range(self.years[0], self.years[1] + 1)
 
+    @property
+    def programmes_in_use(self) -> list[str]:
+        """Those that some scenario runs, in the order in which they first appear."""
+        return list(dict.fromkeys(name for scenario in self.scenarios.values() for name in scenario.programmes))
+
     def locate(self, name: str) -> Path:
         """A file that the study names. Either slash separates folders, so that a study moves between systems."""
         return (self.path.parent if self.path else Path()) / expanded(name.replace("\\", "/"))
