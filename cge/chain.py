@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from cge.path import Path
 from cge.solver.route import Method, Solved, Solver
 
 #: For each number of past years, ways to weigh them, latest first, into a guess at the next.
-_EXTRAPOLATIONS: tuple[list[list[int]], ...] = ([], [[1]], [[2, -1]], [[3, -3, 1], [1, 0, 0]])
+_EXTRAPOLATIONS = {1: np.array([[1.0]]), 2: np.array([[2.0, -1]]), 3: np.array([[3.0, -3, 1], [1, 0, 0]])}
 _NO_IMPACT = Impact()
 
 
@@ -26,6 +26,17 @@ class Stock(Protocol):
 
     def open_year(self, t: int, past: Sequence[Array], impact: Impact, target: Array) -> None:
         """Write the stock into `target`, the point of year number `t`. `past` has each earlier year's values."""
+
+
+class Turn(NamedTuple):
+    """What a chain was asked in one year, what it found, and its solver afterwards."""
+
+    held: frozenset[str]
+    reference: Array
+    target: Array
+    solved: Solved
+    reported: Array
+    solver: Solver
 
 
 class Chain:
@@ -51,6 +62,18 @@ class Chain:
         self._solver = Solver(economy.square(held[0]), method, factors)
         self._solved: list[Solved] = []
         self._reported: list[Array] = []
+        self._turns: list[Turn] | None = None
+        self._followed: Sequence[Turn] = ()
+
+    def follow(self, earlier: Chain | None) -> None:
+        """Before the first year: take `earlier`'s years for as long as they are this chain's too, and keep its own.
+
+        Scenarios are often the same until a programme starts. The solver then goes on from where the earlier one
+        stood, so no digit of any result depends on whether a chain was followed.
+        """
+        self._turns = []
+        if earlier and (earlier.economy, earlier.years, earlier._method) == (self.economy, self.years, self._method):
+            self._followed = earlier._turns or ()
 
     def advance(self, impact: Impact | None = None) -> None:
         """Solve the next year."""
@@ -64,18 +87,42 @@ class Chain:
             apply_impact(impact, self.economy, target, place)
         for stock in self._stocks:
             stock.open_year(t, self._reported, impact or _NO_IMPACT, target)
+        if not self._taken(t, target):
+            self._solve(t, target, place)
+
+    def _taken(self, t: int, target: Array) -> bool:
+        """Take the year from the chain that is followed, if it was asked the same."""
+        if self._turns is None or t >= len(self._followed):
+            return False
+        turn = self._followed[t]
+        same_data = np.array_equal(turn.target, target) and np.array_equal(turn.reference, self._references[t])
+        if not same_data or turn.held != self._held[t]:
+            self._followed = ()
+            return False
+        self._turns.append(turn)
+        self._solved.append(turn.solved)
+        self._reported.append(turn.reported)
+        self._solver = turn.solver.branch()
+        return True
+
+    def _solve(self, t: int, target: Array, place: str) -> None:
         if t and self._held[t] != self._held[t - 1]:
             self._solver = Solver(self.economy.square(self._held[t]), self._method)
         known = self._solved[-1].point if t else self._references[0]
         solved = self._solver.solve(target, known, self._guesses(t), place)
         self._solved.append(solved)
-        self._reported.append(self.economy.evaluate("report", solved.point))
-        check_admissible(self.economy, self._reported[-1], place)
+        self._reported.append(reported := self.economy.evaluate("report", solved.point))
+        check_admissible(self.economy, reported, place)
+        if self._turns is not None:
+            turn = Turn(self._held[t], self._references[t], target, solved, reported, self._solver.branch())
+            self._turns.append(turn)
 
     def _guesses(self, t: int) -> list[Array]:
         """This year's reference, plus the gap from it carried on along a line and along a parabola."""
+        if not t:
+            return []
         gaps = [solved.point - self._references[t - back] for back, solved in enumerate(self._solved[:-4:-1], 1)]
-        return [self._references[t] + np.dot(weights, gaps) for weights in _EXTRAPOLATIONS[len(gaps)]]
+        return list(self._references[t] + _EXTRAPOLATIONS[len(gaps)].dot(gaps))
 
     def latest(self, name: str) -> Array:
         """A symbol's values in the last solved year, with money in units of base-year GDP."""

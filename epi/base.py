@@ -35,6 +35,8 @@ class BundledEngine(ABC, Generic[P]):
     parameter_type: type[P]
     #: The relative step for numerical derivatives. An engine with sampling noise needs a wide one.
     derivative_step: ClassVar[float] = 1e-6
+    #: Whether a whole run's states take little memory, so that they can be kept for other runs to go on from.
+    small_states: ClassVar[bool] = True
     #: See `Engine`.
     aims: ClassVar[frozenset[str]] = frozenset()
     starts_from_history: ClassVar[bool] = False

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from copy import copy
+
 import numpy as np
 from scipy.linalg.blas import idamax
 
@@ -12,6 +14,7 @@ from cge.solver.square import Square, Trial
 MAX_ITERATIONS = 120
 MAX_FACTORISATIONS = 30
 UPDATES = (40, 200)  # the least and the most that one factorisation may be given
+LAST_UPDATES = 7  # about what a year takes. With fewer left, new factors serve best from the year's first step
 SLOW = 0.5  # a step that leaves more than this of the sum of squares calls for new factors
 MAX_STEP = 2.0  # in logs, so no price or quantity moves more than about sevenfold at once
 
@@ -23,10 +26,18 @@ class Newton:
         self.square, self._factors = square, factors
         self._order = factors.best if factors else None
         self._left, self._right = np.empty((2, UPDATES[0], len(square.free)))
-        self._updates = 0
+        self._updates, self._borrowed = 0, False
+
+    def branch(self) -> Newton:
+        """One that goes on from here as this one would. They share the updates so far, which are never overwritten."""
+        other = copy(self)
+        other._borrowed = True
+        return other
 
     def solve(self, start: Trial) -> tuple[Trial, int]:
         """The best point reached, which may be no solution, and the number of steps tried."""
+        if self._factors and self._updates > self._most_updates(self._factors) - LAST_UPDATES:
+            self._factors = None
         with np.errstate(all="ignore"):
             reached, steps = self._iterate(start)
         if not reached.solves:
@@ -42,6 +53,7 @@ class Newton:
             if fresh:
                 self._factors = factorise(self.square.jacobian(now.point), self._order)
                 self._updates, direction, factorisations = 0, None, factorisations + 1
+                self._make_room()
             if self._factors is None or factorisations > MAX_FACTORISATIONS:
                 break
             self._order = self._factors.best
@@ -68,13 +80,20 @@ class Newton:
     def _update(self, direction: Array, length: float, solved: Array) -> Array:
         """Fold the last step into the inverse (Broyden's good update), and return the next direction."""
         step, change, count = length * direction, solved + direction, self._updates
-        if count == len(self._left):
-            self._left, self._right = (np.concatenate([rows, rows]) for rows in (self._left, self._right))
+        if self._borrowed or count == len(self._left):
+            self._make_room()
         left = (step - change) / step.dot(change)
         self._right[count] = step + self._left[:count].dot(step).dot(self._right[:count])
         self._left[count] = left
         self._updates += 1
         return left * -step.dot(solved) - solved
+
+    def _make_room(self) -> None:
+        """Move the updates to longer arrays of this solver's own."""
+        count = self._updates
+        left, right = np.empty((2, count + UPDATES[0], len(self.square.free)))
+        left[:count], right[:count] = self._left[:count], self._right[:count]
+        self._left, self._right, self._borrowed = left, right, False
 
     def _search(self, now: Trial, direction: Array, tries: int) -> tuple[Trial, float]:
         """The first of ever shorter steps that lowers the residuals, or else `now`. One that gives NaN never does."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 from scipy.linalg.lapack import dposv
@@ -25,6 +26,12 @@ class Predictor:
         self._given[unknowns] = 0
         self._misses = np.zeros((YEARS_KEPT, size))
         self._years = 0
+
+    def branch(self) -> Predictor:
+        """One that goes on from here as this one would."""
+        other = copy(self)
+        other._misses = self._misses.copy()
+        return other
 
     def nearest(self, guesses: Sequence[Array], target: Array) -> Array:
         """The guess whose data are closest to those of `target`."""

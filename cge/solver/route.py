@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import Literal
 
@@ -43,6 +44,12 @@ class Solver:
         self.square = square
         self._newton = Newton(square, factors) if method == "auto" else None
         self._predictor = Predictor(len(square.evaluate.system.in_logs), square.free)
+
+    def branch(self) -> Solver:
+        """One that has learnt what this one has so far, and goes on apart from it."""
+        other = copy(self)
+        other._newton, other._predictor = self._newton and self._newton.branch(), self._predictor.branch()
+        return other
 
     def solve(self, target: Array, known: Array, guesses: Sequence[Array], place: str) -> Solved:
         """Solve for the data and held variables of `target`. `known` solves other data, such as last year's."""

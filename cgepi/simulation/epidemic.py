@@ -25,15 +25,18 @@ class EpidemicRun:
     """Head counts are the engine's, times the baseline's population over that of what the baseline describes.
 
     That is the engine's HIV-free twin, or its run under the status quo. So an engine's demography never competes with
-    the population forecast. For as long as a scenario gives the engine what the status quo did, it shares that run.
+    the population forecast. For as long as a scenario gives the engine what the status quo did, or else an `earlier`
+    run, it shares that run's steps. A run with neither keeps its states for that purpose, if they are small.
     """
 
-    def __init__(self, country: Country, plan: Plan, status_quo: EpidemicRun | None = None) -> None:
+    def __init__(
+        self, country: Country, plan: Plan, status_quo: EpidemicRun | None = None, earlier: EpidemicRun | None = None
+    ) -> None:
         assert country.engine is not None and country.population is not None
         self._country, self._engine, self._people = country, country.engine, country.population
         self._schedule = epi.Schedule(self._engine, plan.programmes, country.years[0], country.observed)
-        self._status_quo, self._alike = status_quo, status_quo is not None
-        self._keeps_states = plan is country.status_quo and getattr(self._engine, "starts_from_history", False)
+        self._status_quo, self._followed = status_quo, status_quo or earlier
+        self._keeps_states = self._followed is None and getattr(self._engine, "small_states", False)
         self._steps: list[Step] = []
         self._scale = 1.0
         #: The outcome of each year so far, from the base year on.
@@ -54,9 +57,11 @@ class EpidemicRun:
         return self.outcomes[-1]
 
     def _shared(self, t: int, given: object) -> Step | None:
-        other = self._status_quo
-        self._alike &= bool(other and other._keeps_states and t < len(other._steps) and other._steps[t].given == given)
-        return other._steps[t] if other and self._alike else None
+        other = self._followed
+        if other and other._keeps_states and t < len(other._steps) and other._steps[t].given == given:
+            return other._steps[t]
+        self._followed = None
+        return None
 
     def _stepped(self, year: int, given: tuple[Sequence[epi.Intervention], epi.Signals] | None) -> Step:
         state, outcome = self._engine.step(self._steps[-1].state, year, *given) if given else self._engine.start(year)

@@ -38,12 +38,19 @@ class LinkedYear:
 
 
 class Link:
-    """Steps an engine and a scenario's chain together. `status_quo` is that scenario's link, once it has run."""
+    """Steps an engine and a scenario's chain together.
 
-    def __init__(self, country: Country, baseline: Path, plan: Plan, status_quo: Link | None = None) -> None:
+    `status_quo` is that scenario's link, once it has run. `earlier` is any other that has run in the same country.
+    """
+
+    def __init__(
+        self, country: Country, baseline: Path, plan: Plan, status_quo: Link | None = None, earlier: Link | None = None
+    ) -> None:
         assert country.engine is not None and country.population is not None
         self.country, self.plan, self._baseline, self._status_quo = country, plan, baseline, status_quo
-        self._epidemic: EpidemicRun = EpidemicRun(country, plan, status_quo._epidemic if status_quo else None)
+        self._epidemic: EpidemicRun = EpidemicRun(
+            country, plan, status_quo._epidemic if status_quo else None, earlier._epidemic if earlier else None
+        )
         self._signals, self._prices = epi.Signals(coupled=True), dict.fromkeys(plan.services, 1.0)
         self._extra_hazards: list[float] = []
         #: The years that have been solved.

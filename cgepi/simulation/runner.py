@@ -57,6 +57,9 @@ class Simulation:
         self.country = country
         self._baselines: dict[str, cge.Path] = {}
         self._status_quo: dict[str, Link] = {}
+        # Scenarios share the years before they part: the engine's with the first run, the economy's with the latest.
+        self._first_link: Link | None = None
+        self._latest_chain: Chain | None = None
 
     def baseline(self, closure: cge.Closure | None = None) -> cge.Path:
         """The path without shocks. A closure with other factor markets gets a calibration and a path of its own."""
@@ -86,8 +89,9 @@ class Simulation:
         baseline, chain = self._start(plan)
         link = None
         if plan.epidemic:
-            link = Link(self.country, baseline, plan, self._included(plan))
+            link = Link(self.country, baseline, plan, self._included(plan), self._first_link)
             link.run(chain)
+            self._first_link = self._first_link or link
         return Run(self.country, chain.finish(), baseline, link, self.distribution)
 
     def _included(self, plan: Plan) -> Link | None:
@@ -111,4 +115,7 @@ class Simulation:
 
     def _start(self, plan: Plan) -> tuple[cge.Path, Chain]:
         baseline = self.baseline(plan.closure)
-        return baseline, start_scenario(baseline, plan.name, plan.shocks, plan.closure, self.country.solver)
+        chain = start_scenario(baseline, plan.name, plan.shocks, plan.closure, self.country.solver)
+        chain.follow(self._latest_chain)
+        self._latest_chain = chain
+        return baseline, chain

@@ -7,20 +7,19 @@ from typing import Any
 
 from epi.burden import productivity, stocks
 from epi.counts import Deaths, PersonYears
-from epi.demography import CHILDREN, SURVEYED, WORKING, Array
+from epi.demography import Array
 from epi.interface import Outcome, Ratios
 from epi.parts.base_year import with_past_flows, with_past_years
-from epi.parts.cohorts import INFECTED, Cohorts, Flows
+from epi.parts.cohorts import INFECTED, Bands, Cohorts, Flows
 from epi.parts.course import Course
 
 _FLOWS = ("births", "other_deaths", "births_to_mothers_with_hiv", "child_infections", "child_aids_deaths")
 
 
-def ratios(cohorts: Cohorts, by_cell: Array, twin: Array, lived: PersonYears) -> Ratios:
+def ratios(people: Bands, twin: Bands, lived: PersonYears) -> Ratios:
     """People against their twin, to 12 places so that the order of summation leaves no trace."""
-    working = cohorts.aged(WORKING)
-    population, labour = by_cell.sum() / twin.sum(), by_cell[working].sum() / twin[working].sum()
-    return Ratios(round(float(population), 12), round(float(labour), 12), round(productivity(lived), 12))
+    population, labour = people.everyone / twin.everyone, people.working / twin.working
+    return Ratios(round(population, 12), round(labour, 12), round(productivity(lived), 12))
 
 
 def outcome(
@@ -39,14 +38,13 @@ def outcome(
     `with_hiv` is their table by (treatment state, stage), where they are not all under one `course`. `details`
     and `others` are the engine's own additions.
     """
-    by_cell, cases, by_state = people.sum(0), people[INFECTED].sum(0), people[INFECTED].sum(1)
-    children, surveyed = cohorts.aged(CHILDREN), cohorts.aged(SURVEYED)
+    counted, cases = cohorts.banded(people.sum(0)), cohorts.banded(people[INFECTED].sum(0))
+    by_state, dead = people[INFECTED].sum(1), cohorts.banded(flows.deaths)
     deaths = Deaths(cohorts.ages, flows.deaths, cohorts.life_expectancy)
-    adults = float(by_cell[surveyed].sum())
     return Outcome(
-        population=float(by_cell.sum()),
-        ratios=ratios(cohorts, by_cell, twin, lived),
-        hiv_prevalence=float(cases[surveyed].sum()) / (adults or 1.0),
+        population=counted.everyone,
+        ratios=ratios(counted, cohorts.banded(twin), lived),
+        hiv_prevalence=cases.surveyed / (counted.surveyed or 1.0),
         new_infections=flows.new_infections,
         aids_deaths=deaths.total,
         life_years_lost=deaths.years_lost,
@@ -55,10 +53,10 @@ def outcome(
             "other_deaths": flows.other_deaths,
             "births_to_mothers_with_hiv": flows.births_to_mothers_with_hiv,
             "child_infections": flows.child_infections,
-            "child_aids_deaths": float(flows.deaths[children].sum()),
-            "adults": adults,
-            "children_with_hiv": float(cases[children].sum()),
-            "resistant": float(by_state @ course.resistant),
+            "child_aids_deaths": dead.children,
+            "adults": counted.surveyed,
+            "children_with_hiv": cases.children,
+            "resistant": float(by_state.dot(course.resistant)),
             **(details or {}),
         },
         person_years=lived,

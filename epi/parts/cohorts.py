@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from epi.counts import PersonYears
-from epi.demography import ADULTS, AGES, PUPILS, SURVEYED, WORKING, Array, Demography
+from epi.demography import ADULTS, AGES, CHILDREN, PUPILS, SURVEYED, WORKING, Array, Demography
 from epi.interface import Intervention
 from epi.parts.ageing import a_cell_older, midway
 from epi.parts.course import Course
@@ -29,6 +29,13 @@ UNINFECTED, INFECTED = slice(0, 5), slice(5, None)
 #: κ(a) is even over these exact ages and integrates to 1 (Almeder et al. 2004).
 SCHOOL_AGES = (12, 17)
 KINDS = frozenset({"std", "media", "school", "condoms", "art", "pmtct", "vaccine"})
+
+
+def pooled(strata: Array) -> Array:
+    """The sum over the first axis, as a new array. For one or two strata this is several times as quick as `sum`."""
+    if len(strata) == 2:
+        return strata[0] + strata[1]
+    return strata[0].copy() if len(strata) == 1 else strata.sum(0)
 
 
 class Flows(NamedTuple):
@@ -55,6 +62,17 @@ class Flows(NamedTuple):
         return cls(*(sum(column[1:], column[0]) for column in zip(*parts, strict=True)))
 
 
+class Bands(NamedTuple):
+    """People in the ranges of age that are reported."""
+
+    everyone: float
+    working: float
+    adults: float
+    pupils: float
+    surveyed: float
+    children: float
+
+
 @dataclass(frozen=True)
 class Levers:
     """What programmes do during a step, other than through the risk of infection."""
@@ -67,6 +85,8 @@ class Levers:
     @classmethod
     def of(cls, course: Course, interventions: Sequence[Intervention], fertility: float = 1.0) -> Levers:
         """The levers under these interventions. A school programme makes coverage × efficacy of a cohort safe."""
+        if not interventions and fertility == 1:
+            return cls(course)
         school = -math.log(max(risk_multiplier(interventions, {"school"}), 1e-12))
         return cls(
             course.under(of_kind(interventions, "art")), school, fertility, risk_multiplier(interventions, {"pmtct"})
@@ -95,13 +115,16 @@ class Cohorts:
         self.school = ((self.ages > SCHOOL_AGES[0]) & (self.ages < SCHOOL_AGES[1])) / np.ptp(SCHOOL_AGES)
         self._half_survival, self._schooling = np.sqrt(self.survival), midway(self.school) * self.step
         self._fertility: dict[float, Array] = {}
-        #: 1 in the cells (rows) of all ages, working ages, adults and pupils.
-        self._bands = np.zeros((len(self.ages), 4))
-        for column, years in enumerate((slice(0, None), WORKING, ADULTS, PUPILS)):
+        self._half_dying, self._newborn = 1 - self._half_survival, self.infant_survival * entrants
+        self._newborn_by_stratum = self._newborn.sum(1, keepdims=True)
+        #: 1 in the cells (rows) of each of the `Bands`.
+        self._bands = np.zeros((len(self.ages), len(Bands._fields)))
+        for column, years in enumerate((slice(0, None), WORKING, ADULTS, PUPILS, SURVEYED, CHILDREN)):
             self._bands[self.aged(years), column] = 1
         self._adult = self._bands[:, 2].copy()
         self._twins: dict[tuple[int, int], Array] = {}
         self._bands_midway = midway(self._bands[:, :2].T).T.copy()
+        self._bands_lived = self._half_survival[:, None] * self._bands_midway
 
     def on_grid(self, by_year_of_age: Array) -> Array:
         """Values by single year of age, repeated over the cells."""
@@ -110,6 +133,10 @@ class Cohorts:
     def aged(self, years: slice) -> slice:
         """The cells of a range of ages."""
         return slice(years.start * self.per_year, years.stop and years.stop * self.per_year)
+
+    def banded(self, by_cell: Array) -> Bands:
+        """People by cell, added up by range of age."""
+        return Bands(*by_cell.dot(self._bands).tolist())
 
     def fertility(self, time: float) -> Array:
         """Births per person-year, by cell."""
@@ -135,6 +162,8 @@ class Cohorts:
 
     def passage(self, infected: Array, course: Course, places: float) -> Passage:
         """A step of illness for those who share `places` on ART. It acts between two halves of other mortality."""
+        if not places:
+            return course.untreated_passage(self.step)
         by_state = (infected.reshape(-1, infected.shape[-1]) @ self._half_survival).reshape(-1, course.size).sum(0)
         return course.passage(by_state, places, self.step)
 
@@ -145,25 +174,25 @@ class Cohorts:
         course = levers.course
         later, caught, deaths = self.survivors(people, hazard, levers, head_start, passage)
         # Each cell meets half of its other mortality before its AIDS deaths, and half after.
-        by_row = people.sum(0)
+        by_row = pooled(people)
         by_cell = by_row.sum(0)
-        other_deaths = (by_cell + by_cell * self._half_survival - deaths) @ (1 - self._half_survival)
+        other_deaths = (by_cell + by_cell * self._half_survival - deaths).dot(self._half_dying)
 
-        mothers = levers.fertility * self._exposure(by_row, later.sum(0), time)
-        exposed = mothers[INFECTED] @ course.fertility
-        births = mothers[UNINFECTED].sum() + exposed
-        infected = mothers[INFECTED] @ course.infected_births * levers.birth_risk_left
-        surviving = infected * course.after(self.step / 2)[:-1] @ course.infants
-        infant_deaths = infected - surviving.sum()
-        later[:, UNINFECTED, 0] = self.infant_survival * (births - infected) * self.entrants
-        later[:, INFECTED, 0] = self.infant_survival * self.entrants.sum(1, keepdims=True) * surviving
+        mothers = levers.fertility * self._exposure(by_row, pooled(later), time)
+        exposed = mothers[INFECTED].dot(course.fertility)
+        births = sum(mothers[UNINFECTED].tolist()) + exposed
+        infected = mothers[INFECTED].dot(course.infected_births) * levers.birth_risk_left
+        surviving = infected * course.infants_after(self.step / 2)
+        infant_deaths = infected - sum(surviving.tolist())
+        later[:, UNINFECTED, 0] = (births - infected) * self._newborn
+        later[:, INFECTED, 0] = self._newborn_by_stratum * surviving
         other_deaths += (births - infant_deaths) * (1 - self.infant_survival)
         deaths[0] += infant_deaths
 
         # Those infected in the step, or born with HIV, have it for half of the step on average.
-        years = passage.years @ (by_row[INFECTED] * self._half_survival @ self._bands_midway)
-        years[0] += caught @ self._bands_midway * self.step / 2
-        years[:, 0] += (infected * course.infants + surviving) * self.step / 4
+        years = passage.years.dot(by_row[INFECTED].dot(self._bands_lived))
+        years[0] += caught.dot(self._bands_midway) * (self.step / 2)
+        years[:, 0] += (infected * course.infants + surviving) * (self.step / 4)
         return later, Flows(
             new_infections=float(caught.sum() + infected),
             births=float(births),
@@ -185,14 +214,14 @@ class Cohorts:
         course = levers.course
         moving = people * self._half_survival
         self._teach(moving, levers.school / 2)
-        caught = moving[:, AT_RISK] * -np.expm1(-hazard * self.step)[:, None]
+        caught = moving[:, AT_RISK] * -np.expm1(hazard * -self.step)[:, None]
         moving[:, AT_RISK] -= caught
         self._teach(moving, levers.school / 2)
         fate = passage.moves @ moving[:, INFECTED]
         cases = caught[:, SUSCEPTIBLE] + caught[:, VACCINE_LAPSED]
         fate += self._first_states(people, course, head_start)[:, None] * cases[:, None]
         moving[:, INFECTED] = fate[:, :-1]
-        return a_cell_older(moving, self._half_survival), cases.sum(0), fate[:, -1].sum(0)
+        return a_cell_older(moving, self._half_survival), pooled(cases), pooled(fate[:, -1])
 
     def _teach(self, people: Array, school: float) -> None:
         """Make pupils safe at the rate Ψκ(a) for a step, in place."""
@@ -205,7 +234,7 @@ class Cohorts:
     def _first_states(self, people: Array, course: Course, head_start: float) -> Array:
         """Where the newly infected are. Resistant strains are passed on in proportion to their infectiousness."""
         states = course.after(head_start)
-        sources = (people[:, INFECTED] @ self._adult).sum(0) * course.infectiousness
+        sources = pooled(people @ self._adult)[INFECTED] * course.infectiousness
         resistant = course.resistant_transmission * sources.dot(course.resistant)
         if not resistant:
             return states[:, 0]
@@ -236,16 +265,16 @@ class Cohorts:
 
     def person_years(self, before: Array, after: Array, course: Course, flows: Flows) -> PersonYears:
         """The time lived in a year that took people (stratum, row, cell) from `before` to `after`."""
-        mean = (before + after).sum(0).dot(self._bands) / 2  # (row, band)
-        _, working, adults, pupils = mean.sum(0).tolist()
+        mean = pooled(before + after).dot(self._bands) / 2  # (row, band)
+        lived = Bands(*mean.sum(0).tolist())
         with_hiv = course.table(flows.infected_years)
         return PersonYears(
-            uninfected=float(mean[UNINFECTED, 0].sum()),
+            uninfected=sum(mean[UNINFECTED, 0].tolist()),
             with_hiv=with_hiv[..., 0],
             working_with_hiv=with_hiv[..., 1],
-            working=working,
-            adults=adults,
-            pupils=pupils,
+            working=lived.working,
+            adults=lived.adults,
+            pupils=lived.pupils,
             work_loss=course.work_loss,
             care_from=course.care_from,
         )

@@ -180,5 +180,9 @@ class Course(Treatment):
         """The chance of being in each state, or dead (rows), so long after being in each state (columns)."""
         return self._exponential(years)[:, :-1]
 
+    def infants_after(self, years: float) -> Array:
+        """The chance that an infected infant is alive in each state, so long after birth."""
+        return self.after(years)[:-1].dot(self.infants)
+
     def _progressed(self, chances: Array, time: float, span: float) -> Array:
         return self._exponential(span).dot(chances)

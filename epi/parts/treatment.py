@@ -185,10 +185,12 @@ class Treatment(ABC):
 
     def passage(self, people: Array, places: float, years: float = 1.0) -> Passage:
         """A period in which `places` are kept full. `people` are those in each of the passage's columns."""
-        if places:
-            return self._passage(people, places, years)
+        return self._passage(people, places, years) if places else self.untreated_passage(years)
+
+    def untreated_passage(self, years: float) -> Passage:
+        """A period with no places, which is the same whoever goes through it."""
         if years not in self._untreated_passages:
-            self._untreated_passages[years] = self._passage(people, 0.0, years)
+            self._untreated_passages[years] = self._passage(np.empty(0), 0.0, years)
         return self._untreated_passages[years]
 
     @cached_property

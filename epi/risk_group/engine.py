@@ -15,7 +15,7 @@ from epi.counts import PersonYears
 from epi.demography import AGES, SURVEYED, WORKING, Array, Demography
 from epi.interface import Intervention, Outcome, Signals
 from epi.parts import cohort_outcomes
-from epi.parts.cohorts import INFECTED, KINDS, SUSCEPTIBLE, UNINFECTED, Cohorts, Flows, Levers
+from epi.parts.cohorts import INFECTED, KINDS, SUSCEPTIBLE, UNINFECTED, Cohorts, Flows, Levers, pooled
 from epi.parts.course import Course
 from epi.parts.effects import of_kind, risk_multiplier
 from epi.parts.seeding import seed
@@ -27,12 +27,16 @@ from epi.risk_group.parameters import Group, RiskGroupParameters
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """People by (group, risk, row, age), their HIV-free twin by age, and each group's last vaccine's waning."""
+    """People by (group, risk, row, age), their HIV-free twin by age, and each group's last vaccine's waning.
+
+    `treated` says whether anyone may be on ART.
+    """
 
     people: Array
     twin: Array
     base_year: int
     waning: tuple[float, ...]
+    treated: bool = True
 
 
 class GroupYear(NamedTuple):
@@ -103,7 +107,7 @@ class RiskGroupEngine(BundledEngine[RiskGroupParameters]):
 
         risk = np.outer(relative, self._by_age)
         people = by_group(seed(cohorts, self._course, year, healthy, self.parameters.initial_prevalence, risk, hazard))
-        state = State(people, cohorts.base, year, (0.0,) * count)
+        state = State(people, cohorts.base, year, (0.0,) * count, treated=False)
         following, happened = self._year(state, year, [])
         second = self.step(following, year + 2, [], Signals())[1]
         base, first = self._outcome(state, happened), self._outcome(following, happened)
@@ -127,7 +131,11 @@ class RiskGroupEngine(BundledEngine[RiskGroupParameters]):
         for group, items in enumerate(felt):
             clinics[of_kind(items, "art")].append(group)
 
-        people, passages = self._opened(state.people, clinics)
+        treated = any(clinics)
+        if treated or state.treated:
+            people, passages = self._opened(state.people, clinics)
+        else:
+            people, passages = state.people.copy(), dict.fromkeys(clinics[None], self._course.untreated_passage(1.0))
         hazard = self._hazard(people, [lever.course for lever in levers], felt)
         if given.behaviour_change:
             hazard *= given.risk_after(year - state.base_year)
@@ -143,7 +151,7 @@ class RiskGroupEngine(BundledEngine[RiskGroupParameters]):
         for art, covered in clinics.items():
             if art is not None:
                 people[covered, :, INFECTED] = self._course.enrolled(people[covered, :, INFECTED], art, closing=True)
-        return State(people, cohorts.twin(state.base_year, year + 1), state.base_year, waning), happened
+        return State(people, cohorts.twin(state.base_year, year + 1), state.base_year, waning, treated), happened
 
     def _opened(
         self, people: Array, clinics: Mapping[Intervention | None, list[int]]
@@ -167,40 +175,42 @@ class RiskGroupEngine(BundledEngine[RiskGroupParameters]):
         infectious = np.array(
             [rows[:, INFECTED].dot(course.infectiousness) for rows, course in zip(adults, courses, strict=True)]
         )
-        left = np.array([self._risk_left(items) for items in felt])
-        contact = self._contact * (left[:, None] + left[None]) / 2
+        contact = self._contact
+        if any(felt):
+            left = np.array([self._risk_left(items) for items in felt])
+            contact = contact * (left[:, None] + left[None]) / 2
         prevalence = infectious / np.maximum(adults.sum(-1), 1e-300)
-        return (contact @ prevalence[..., None]).sum(1) * self._by_age
+        return np.einsum("ghrs,hs->gr", contact, prevalence)[..., None] * self._by_age
 
-    def _risk_left(self, interventions: Sequence[Intervention]) -> Array:
+    def _risk_left(self, interventions: Sequence[Intervention]) -> list[list[float]]:
         """The share of μβ that programmes leave. STD treatment gives the paper's cuts at the trial's efficacy."""
-        left = np.full((2, 2), risk_multiplier(interventions, {"media", "condoms"}))
+        high = other = risk_multiplier(interventions, {"media", "condoms"})
         if std := of_kind(interventions, "std"):
-            high, other = self.parameters.std_cut_high, self.parameters.std_cut_other
-            cuts = np.array([[high, other], [other, other]]) * std.efficacy / DEFAULTS["std"].efficacy
-            left *= 1 - std.coverage * np.minimum(cuts, 1)
-        return left
+            strength = std.efficacy / DEFAULTS["std"].efficacy
+            high *= 1 - std.coverage * min(self.parameters.std_cut_high * strength, 1)
+            other *= 1 - std.coverage * min(self.parameters.std_cut_other * strength, 1)
+        return [[high, other], [other, other]]
 
     def _outcome(self, state: State, happened: Sequence[GroupYear]) -> Outcome:
-        cohorts, by_group = self._cohorts, state.people.sum(1)  # (group, row, age)
+        cohorts, by_group = self._cohorts, pooled(state.people.swapaxes(0, 1))  # (group, row, age)
         tables = [year.course.table(rows[INFECTED].sum(1)) for year, rows in zip(happened, by_group, strict=True)]
         reached: dict[str, float] = defaultdict(float)
         for year in happened:
             for name, units in year.reached.items():
                 reached[name] += units
-        adults = (state.people @ self._surveyed).sum(0)  # (risk, row)
-        high, low = (adults[:, INFECTED].sum(1) / np.maximum(adults.sum(1), 1e-300)).tolist()
+        by_risk = pooled(state.people @ self._surveyed).tolist()  # adults in each row
+        high, low = (sum(adults[INFECTED]) / max(sum(adults), 1e-300) for adults in by_risk)
         details = {"high_risk_prevalence": high, "low_risk_prevalence": low}
         groups, cases = {}, {}
         for index, name in enumerate(self.groups):
-            twin = state.twin * self._shares[index]
-            groups[name] = cohort_outcomes.ratios(cohorts, by_group[index].sum(0), twin, happened[index].lived)
+            people, twin = cohorts.banded(by_group[index].sum(0)), cohorts.banded(state.twin * self._shares[index])
+            groups[name] = cohort_outcomes.ratios(people, twin, happened[index].lived)
             cases[name] = float(tables[index].sum())
             details[f"prevalence_{name}"] = cohorts.prevalence(by_group[index])
         return cohort_outcomes.outcome(
             cohorts,
             self._course,
-            by_group.sum(0),
+            pooled(by_group),
             state.twin,
             flows=Flows.total([year.flows for year in happened]),
             lived=sum((year.lived for year in happened[1:]), happened[0].lived),
