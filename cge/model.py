@@ -25,7 +25,7 @@ from cge.blocks import (
     purchases,
     welfare,
 )
-from cge.blocks.algebra import Model, add_parameter
+from cge.blocks.algebra import Model, add_parameter, index_of
 from cge.inputs import Inputs, Table
 from cge.settings import Economy
 
@@ -61,7 +61,7 @@ def build_model(inputs: Inputs) -> Model:
     for name, entry in (inputs.data | inputs.coefficients).items():
         add_parameter(m, name, entry)
     for name, entry in (inputs.indices | inputs.levels).items():
-        m.add_component(name, _variable(entry))
+        m.add_component(name, _variable(m, entry))
     for name in inputs.indices:
         for key, variable in m.component(name).items():
             if (name, key) not in inputs.may_vanish:
@@ -77,7 +77,7 @@ def build_model(inputs: Inputs) -> Model:
     return m
 
 
-def _variable(entry: Table) -> object:
+def _variable(m: Model, entry: Table) -> object:
     if entry.keys == (None,):
         return Var(initialize=float(entry.values[0]))
-    return Var(entry.keys, initialize=dict(zip(entry.keys, entry.values.tolist(), strict=True)))
+    return Var(index_of(m, entry.keys), initialize=dict(zip(entry.keys, entry.values.tolist(), strict=True)))

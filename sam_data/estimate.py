@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import NamedTuple
 from typing import Any
 
 import numpy as np
@@ -56,20 +58,35 @@ def estimate(priors: Priors, rng: np.random.Generator | None = None, spread: flo
     return Database(sam, dict(priors.roles), _employment(sam, priors), _capital(sam, priors), priors.depreciation)
 
 
-def _fit(guess: Matrix, priors: Priors) -> Matrix:
+class _Constraints(NamedTuple):
+    """What any SAM from one set of priors must meet: `matrix` × (its cells, then exporters' home sales) = `totals`."""
+
+    names: list[str]
+    matrix: sparse.sparray
+    totals: list[float]
+    guessed_sales: Matrix
+
+
+@lru_cache(maxsize=2)
+def _constraints(priors: Priors) -> _Constraints:
     """Exporters' home sales join the cells as unknowns: they keep their sign, so exports stay below output."""
-    cells, home_sales = np.nonzero(guess), list(_home_sales(priors))
+    cells, home_sales = np.nonzero(priors.guess.values), list(_home_sales(priors))
     conditions = [*home_sales, *_balances(priors.guess), *_control_totals(priors), *_published_shares(priors)]
     matrix = sparse.csr_array(np.array([coefficients[cells] for _, coefficients, _ in conditions], dtype=float))
     guessed_sales = matrix[: len(home_sales)] @ priors.guess.values[cells]
     for (name, _, _), sales in zip(home_sales, guessed_sales, strict=True):
         if sales <= 0:
             raise DataError(f"{priors.guess.source}: the priors leave no {name}. Lower its exports or raise output.")
-    matrix = sparse.hstack([matrix, -sparse.eye_array(len(conditions), len(home_sales))])
+    matrix = sparse.hstack([matrix, -sparse.eye_array(len(conditions), len(home_sales))], format="csr")
+    return _Constraints([name for name, _, _ in conditions], matrix, [total for *_, total in conditions], guessed_sales)
+
+
+def _fit(guess: Matrix, priors: Priors) -> Matrix:
+    cells, must = np.nonzero(priors.guess.values), _constraints(priors)
     try:
-        found = closest(np.r_[guess[cells], guessed_sales], matrix, [total for _, _, total in conditions])
+        found = closest(np.r_[guess[cells], must.guessed_sales], must.matrix, must.totals)
     except InfeasibleError as error:
-        worst = "; ".join(conditions[i][0] for i in error.worst[:3])
+        worst = "; ".join(must.names[i] for i in error.worst[:3])
         raise DataError(f"{priors.guess.source}: the priors cannot meet {worst}. Add the missing payments.") from None
     values = np.zeros_like(guess)
     values[cells] = found[: len(cells[0])]

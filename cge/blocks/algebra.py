@@ -9,7 +9,7 @@ from itertools import chain
 from typing import Any, TypeAlias
 
 import numpy as np
-from pyomo.core import Constraint, Expression, Param, Var, quicksum
+from pyomo.core import Constraint, Expression, Param, Set, Var, quicksum
 from pyomo.core.expr.numeric_expr import NumericExpression
 from pyomo.mpec import Complementarity
 
@@ -25,12 +25,20 @@ Relation: TypeAlias = Any  # a Pyomo equation or complementarity pair
 TINY = 1e-100
 
 
+def index_of(m: Model, keys: tuple[Hashable, ...]) -> Set:
+    """A Pyomo set of these keys. Many symbols have the same ones, and building a set is slow, so it is shared."""
+    sets = vars(m).setdefault("shared_sets", {})
+    if keys not in sets:
+        sets[keys] = Set(initialize=keys)
+    return sets[keys]
+
+
 def add_parameter(m: Model, name: str, entry: Table) -> None:
     """Add a mutable parameter. Pyomo's check of each value is skipped, since it would take most of the time."""
     if entry.keys == (None,):
         m.add_component(name, Param(initialize=float(entry.values[0]), mutable=True))
         return
-    parameter = Param(entry.keys, mutable=True)
+    parameter = Param(index_of(m, entry.keys), mutable=True)
     m.add_component(name, parameter)
     parameter.store_values(dict(zip(entry.keys, entry.values.tolist(), strict=True)), check=False)
     for key, stored in parameter._data.items():

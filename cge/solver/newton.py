@@ -13,7 +13,7 @@ from cge.solver.square import Square, Trial
 
 MAX_ITERATIONS = 120
 MAX_FACTORISATIONS = 30
-UPDATES = (40, 200)  # the least and the most that one factorisation may be given
+UPDATES = (40, 300)  # the least and the most that one factorisation may be given
 LAST_UPDATES = 7  # about what a year takes. With fewer left, new factors serve best from the year's first step
 SLOW = 0.5  # a step that leaves more than this of the sum of squares calls for new factors
 MAX_STEP = 2.0  # in logs, so no price or quantity moves more than about sevenfold at once

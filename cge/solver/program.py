@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,8 +30,8 @@ class Compiled:
     function: Any
     arguments: tuple[Numbers, ...]
 
-    def unrolled(self, constants: Array) -> Compiled:
-        """The same as a list of operations on single numbers, without those that its result does not need.
+    def unrolled(self, constants: Array, parts: Mapping[str, slice]) -> dict[str, Compiled]:
+        """Each part of the result as a list of operations on single numbers, without those that it does not need.
 
         `constants` has each node's value if that is fixed, and otherwise NaN. Most weights are 1, and so drop out.
         """
@@ -42,7 +42,11 @@ class Compiled:
             fixed = np.flatnonzero(~np.isnan(values))
             if len(fixed):
                 argument.set_nz(casadi.SX(casadi.DM(values[fixed].tolist())), False, fixed.tolist())
-        return Compiled(casadi.Function(self.function.name(), symbols, self.function.call(given)), self.arguments)
+        (result,) = self.function.call(given)
+        return {
+            name: Compiled(casadi.Function(name, symbols, [result[part]]), self.arguments)
+            for name, part in parts.items()
+        }
 
 
 class Program:

@@ -92,21 +92,22 @@ class System:
         rows, columns, payments = zip(*((row, column, graph.walk(term)) for row, column, term in cells), strict=True)
         self.cell_rows, self.cell_columns = np.array(rows), np.array(columns)
         self.accounts = 1 + max(*rows, *columns)
-        sam, cell_batches = Program(graph, values), graph.take_batches()
-        sam.compute(cell_batches, payments)
 
-        #: The first gives the values of all nodes at a point, from which the others go on.
+        #: `values` gives those of all nodes at a point. `slopes` and `cells` go on from there.
         self.functions = {
             "values": values.compile("values"),
             "slopes": Program(graph, values).compile_slopes(self.chain_rule.arguments),
-            "cells": sam.compile("cells", payments),
         }
         if len(graph) <= FEW_NODES:
             constants = np.full(len(graph), np.nan)
             constants[list(graph.constants.values())] = list(graph.constants)
-            self.functions["residuals"] = values.compile("residuals", residuals).unrolled(constants)
-            values.compute(cell_batches, payments)
-            self.functions["report"] = values.compile("report", [*shown, *payments]).unrolled(constants)
+            values.compute(graph.take_batches(), payments)
+            parts = {"residuals": slice(0, len(residuals)), "report": slice(len(residuals), None)}
+            self.functions |= values.compile("all", [*residuals, *shown, *payments]).unrolled(constants, parts)
+        else:
+            sam = Program(graph, values)
+            sam.compute(graph.take_batches(), payments)
+            self.functions["cells"] = sam.compile("cells", payments)
         self._constants, self._nodes = graph.constants, len(graph)
 
     def numbers(self, inputs: Inputs) -> Array:

@@ -79,10 +79,10 @@ def _national_gini(people: Array, consumption: Array, growth: Array, weights: Ar
     counts, means = joined[household, cell], spent[household, cell] / joined[household, cell]
 
     def joined_gini(growth: Array, weights: Array) -> Array:
-        levels = growth[:, household] * means
-        order = np.argsort(levels, axis=1)
-        sizes = weights[:, household] * counts
-        return gini_of(np.take_along_axis(sizes, order, axis=1), np.take_along_axis(levels, order, axis=1))
+        levels, sizes = growth.take(household, axis=1) * means, weights.take(household, axis=1) * counts
+        order = np.argsort(levels, axis=1, kind="stable")  # which gains from each household's being in order already
+        order += len(means) * np.arange(len(order))[:, None]
+        return gini_of(sizes.take(order), levels.take(order))
 
     unchanged = np.ones((1, len(people)))
     return gini_of(people.sum(axis=0), consumption) + joined_gini(growth, weights) - joined_gini(unchanged, unchanged)

@@ -6,8 +6,10 @@ sum to the cells' sizes, so the households together always make up the survey.
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq
@@ -106,6 +108,8 @@ def _boundaries(people: Array, centres: Array, sigma: float) -> Array:
 
 def _root(rising: Callable[[float], float], widest: float) -> float:
     """The σ at which a rising function is zero, or the end of its range that is nearest to that."""
-    if rising(NARROWEST) >= 0:
+    in_logs = cache(lambda log_sigma: rising(math.exp(log_sigma)))
+    low, high = math.log(NARROWEST), math.log(widest)
+    if in_logs(low) >= 0:
         return NARROWEST
-    return widest if rising(widest) <= 0 else float(brentq(rising, NARROWEST, widest, rtol=1e-6))
+    return widest if in_logs(high) <= 0 else math.exp(brentq(in_logs, low, high, xtol=1e-6))

@@ -116,12 +116,12 @@ class Link:
         else:
             included, paid = (self.years[0].outcome, self.years[0].bills) if t else (outcome, bills)
 
-        if t:
+        if t and self.country.economy.skills:  # nothing else looks at orphans
             self._extra_hazards.append(parental_hazard(outcome) - parental_hazard(included) * bool(self._status_quo))
 
         def ratio(account: str, measure: str) -> float:
             group = self._group_of.get(account, "")
-            now, then = (one.groups.get(group, one.ratios) for one in (outcome, included))
+            now, then = outcome.groups.get(group, outcome.ratios), included.groups.get(group, included.ratios)
             return getattr(now, measure) / getattr(then, measure)
 
         population = {name: ratio(name, "population") for name in self._households}
@@ -130,7 +130,7 @@ class Link:
             factor_productivity={name: ratio(name, "productivity") for name in self._workers},
             population=population,
             patients=self._patients(population),
-            orphans=orphaned(self._extra_hazards) if t else 0.0,
+            orphans=orphaned(self._extra_hazards) if self._extra_hazards else 0.0,
             **purchases(self.country, self.plan, bills, paid if t else bills),
         )
 

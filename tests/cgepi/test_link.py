@@ -129,3 +129,12 @@ def test_a_cash_transfer_is_paid_to_households():
         results.table("hiv_spending", item="cash").at[2003, "cash"], rel=0.2
     )
     assert results.table("hiv_prevalence", relative_to="aids").at[2012, "cash"] < 1
+
+
+def test_orphans_of_the_epidemic_leave_fewer_skilled_workers():
+    def skilled(years_lost):
+        skills = {"skilled": ["skilled"], "orphan_years_lost": years_lost}
+        study = small_study({"economy.skills": skills, "scenarios": {"aids": {}}})
+        return study.run().table("labour_supply", year=2012).loc["skilled", "aids"]
+
+    assert skilled(2.0) < skilled(1.0) < skilled(0.0)
