@@ -27,10 +27,11 @@ TINY = 1e-100
 
 def index_of(m: Model, keys: tuple[Hashable, ...]) -> Set:
     """A Pyomo set of these keys. Many symbols have the same ones, and building a set is slow, so it is shared."""
-    sets = vars(m).setdefault("shared_sets", {})
-    if keys not in sets:
-        sets[keys] = Set(initialize=keys)
-    return sets[keys]
+    if not hasattr(m, "shared_sets"):
+        m.shared_sets = {}
+    if keys not in m.shared_sets:
+        m.shared_sets[keys] = Set(initialize=keys)
+    return m.shared_sets[keys]
 
 
 def add_parameter(m: Model, name: str, entry: Table) -> None:

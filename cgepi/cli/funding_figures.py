@@ -38,12 +38,12 @@ def funding_figures(
     """The template's values. The engine is built, so that files which would not run are refused now."""
     if not base.labour:
         raise InputError("The SAM has no labour for the epidemic to act on. Mark one in a table, as --roles.")
-    study, _ = with_usual_demography(hiv, country, demography)
+    study, sources = with_usual_demography(hiv, country, demography)
     study = study.changed({"years": (year, year)})
     assert study.epidemic is not None
     files = Files(study)
     people = read_trends(files).people
-    epidemic = fitted_epidemic(files, study.epidemic, people)
+    epidemic = fitted_epidemic(files, study.epidemic, people, sources)
     engine, estimates = epidemic.anchored, epidemic.estimates
     assert engine is not None and estimates is not None
     recorded = engine.status_quo_programmes()

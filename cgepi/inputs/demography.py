@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import pandas as pd
 
 import epi
@@ -24,12 +26,12 @@ def read_demography(files: Files, source: str | DemographyFiles) -> epi.Demograp
     year = files.study.years[0]
     if isinstance(source, str):
         demography = epi.bundled_demography(source, year)
-        _note_nearest_census(files, bundled_table(f"demography/{source}/people.csv"))
+        note_nearest_census(files, bundled_table(f"demography/{source}/people.csv")["year"])
         return demography
     people = _by_age(files, source.people, PEOPLE).rename(columns={"value": "people"})
     mortality = _by_age(files, source.mortality, MORTALITY).rename(columns={"value": "rate"})
     fertility = _by_age(files, source.fertility, FERTILITY).rename(columns={"value": "rate"})
-    _note_nearest_census(files, people)
+    note_nearest_census(files, people["year"])
     nearest = min(mortality["year"].unique(), key=lambda other: abs(other - year))
     if mortality["year"].nunique() > 1:
         files.notes.append(f"{source.mortality}: the death rates of {nearest} are used in every year.")
@@ -37,10 +39,11 @@ def read_demography(files: Files, source: str | DemographyFiles) -> epi.Demograp
     return epi.Demography.from_tables(people, mortality, fertility, year, "epidemic.demography")
 
 
-def _note_nearest_census(files: Files, people: pd.DataFrame) -> None:
+def note_nearest_census(files: Files, years: Collection[float], source: str = "epidemic.demography") -> None:
+    """Say so if the base year is outside the `years` for which a source has people."""
     year = files.study.years[0]
-    if (nearest := min(max(year, people["year"].min()), people["year"].max())) != year:
-        files.notes.append(f"epidemic.demography has no people for {year}, so the age structure is that of {nearest}.")
+    if (nearest := min(max(year, min(years)), max(years))) != year:
+        files.notes.append(f"{source} has no people for {year}, so the age structure is that of {nearest:g}.")
 
 
 def _by_age(files: Files, name: str, indicator: Indicator) -> pd.DataFrame:

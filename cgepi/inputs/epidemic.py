@@ -51,11 +51,16 @@ class FittedEpidemic:
         return running_programmes(study, recorded_programmes(self.engine, self.estimates), from_history)
 
 
-def fitted_epidemic(files: Files, epidemic: Epidemic, people: float | None) -> FittedEpidemic:
-    """The study's engine, made to follow its data. A parameter that the study sets is not fitted."""
+def fitted_epidemic(
+    files: Files, epidemic: Epidemic, people: float | None, sources: HivSources | None = None
+) -> FittedEpidemic:
+    """The study's engine, made to follow its data. A parameter that the study sets is not fitted.
+
+    `sources` are its HIV files, if they have been read already.
+    """
     study = files.study
     parameters = {name: _parameters(name, given, study.path) for name, given in epidemic.parameters.items()}
-    sources = read_sources(files, epidemic)
+    sources = sources or read_sources(files, epidemic)
     if epidemic.engine == "national" and epidemic.hiv:
         fitted = _national(files, epidemic, sources, parameters.get("national"), people)
     else:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import epi
 from cgepi.errors import InputError
-from cgepi.inputs.demography import read_demography
+from cgepi.inputs.demography import note_nearest_census, read_demography
 from cgepi.inputs.estimates import merge, read_estimates
 from cgepi.inputs.estimates.countries import iso3
 from cgepi.inputs.files import Files
@@ -83,10 +83,13 @@ def demography_of(files: Files, epidemic: Epidemic, sources: HivSources) -> epi.
     if sources.population:
         demography, note = hiv_free_demography(sources.population, year)
         files.notes.append(note)
+        note_nearest_census(files, sources.population.people["year"], sources.population.source)
         return demography
     if epidemic.demography is not None:
         return read_demography(files, epidemic.demography)
     if sources.spectrum:
+        vital = sources.spectrum.vital
+        note_nearest_census(files, (vital.first, vital.people.last), vital.source)
         return sources.spectrum.demography(year)
     raise InputError(
         "epidemic.demography: these HIV estimates come with no population. Give the folder of the UN's population "

@@ -7,7 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import cgepi
 from cgepi.errors import InputError
+from cgepi.inputs.files import Files
+from cgepi.inputs.hiv import demography_of, read_sources
 from cgepi.inputs.un_population import hiv_free_demography, is_population_folder, read_population, wpp
 
 YEARS = range(1980, 2051, 10)
@@ -149,3 +152,12 @@ def test_faults_in_the_uns_files_are_named(published):
     (published / "WPP2022_Demographic_Indicators_Medium.csv").write_text("LocID,Time,SRB\n")
     with pytest.raises(InputError, match="revisions of 2022 and 2024"):
         read_population(published, "KEN")
+
+
+@pytest.mark.parametrize(("year", "nearest"), [(1975, 1980), (1985, None), (2055, 2050)])
+def test_a_base_year_outside_the_tables_is_noted(plain, year, nearest):
+    study = cgepi.Study(years=(year, year), country="KEN", sam={"source": "sam.csv"}, epidemic={"demography": plain})
+    files = Files(study)
+    demography_of(files, study.epidemic, read_sources(files, study.epidemic))
+    noted = [note.rpartition(" ")[2] for note in files.notes if f"no people for {year}" in note]
+    assert noted == ([f"{nearest}."] if nearest else [])
