@@ -8,9 +8,11 @@ run: .venv/installed
 	$(BIN)/cgepi run
 
 # Each worker has a core to itself, and one that runs out of tests takes some from another.
+# Bytecode is kept, since tests start many processes.
 test: export OMP_NUM_THREADS = 1
 test: export OPENBLAS_NUM_THREADS = 1
 test: export VECLIB_MAXIMUM_THREADS = 1
+test: export PYTHONDONTWRITEBYTECODE =
 test: .venv/installed-test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 

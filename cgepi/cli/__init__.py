@@ -6,6 +6,7 @@ import io
 import os
 import sys
 
+from cgepi.collecting import collect_less_often
 from cgepi.errors import InputError, SolveError, unusable
 
 BAD_INPUT, NO_EQUILIBRIUM = 2, 3
@@ -15,6 +16,7 @@ def main() -> None:
     """Run a command, and turn a known failure into a message and an exit status."""
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):  # the matrices are too small to gain from threads
         os.environ.setdefault(name, "1")
+    collect_less_often()
     for stream in (sys.stdout, sys.stderr):  # a Windows code page cannot show every account's name
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

@@ -29,6 +29,7 @@ from threadpoolctl import threadpool_limits
 
 from cge.base_year import Array
 from cgepi.boundary import user_errors
+from cgepi.collecting import collect_less_often
 from cgepi.ensemble.design import Design
 from cgepi.errors import InputError, SolveError
 from cgepi.results.manifest import versions
@@ -91,6 +92,7 @@ def in_this_process(package: bytes, tasks: Iterable[Task]) -> Generator[Finished
 
 def _serve_parent() -> None:
     """Leave Ctrl-C to the parent, and stop if the parent is killed."""
+    collect_less_often()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if parent := multiprocessing.parent_process():
 

@@ -19,7 +19,10 @@ _lock = threading.Lock()
 def remembered(function: Callable[P, R], *arguments: P.args, **keywords: P.kwargs) -> R:
     """The result of a function that depends on its arguments alone. No two callers get the same object."""
     key = hashlib.sha256(pickle.dumps((function.__module__, function.__name__, arguments, keywords))).digest()
-    if (kept := _results.get(key)) is not None:
+    with _lock:
+        if kept := _results.pop(key, None):
+            _results[key] = kept  # the last to be dropped
+    if kept:
         return pickle.loads(kept)
     result = function(*arguments, **keywords)
     with _lock:

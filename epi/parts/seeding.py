@@ -15,6 +15,7 @@ from epi.parts.course import Course
 
 #: The years since infection that are followed, at their midpoints, and the past growth rates that are considered.
 DURATIONS, GROWTH = np.arange(40) + 0.5, np.linspace(-0.1, 1.0, 221)
+_SHRINKING = np.exp(-np.outer(GROWTH, DURATIONS))  # by (growth, duration)
 
 
 def seed(
@@ -30,7 +31,7 @@ def seed(
     if prevalence == 0:
         return people
     adults = _survivors(course, np.eye(course.size)[0])
-    turnover = 1 / (np.exp(-np.outer(GROWTH, DURATIONS)) @ adults.sum(0))  # new infections per case, at each growth
+    turnover = 1 / (_SHRINKING @ adults.sum(0))  # new infections per case, at each growth
     growth = 0.1
     for _ in range(2):
         trial = _infect(cohorts, people, prevalence, risk, adults * np.exp(-growth * DURATIONS))
@@ -52,7 +53,7 @@ def _survivors(course: Course, start: Array) -> Array:
     """The chance of being in each state (rows) at each of `DURATIONS`."""
     states, year = [course.after(0.5)[:-1] @ start], course.after(1.0)[:-1]
     for _ in DURATIONS[1:]:
-        states.append(year @ states[-1])
+        states.append(year.dot(states[-1]))
     return np.array(states).T
 
 
@@ -66,14 +67,16 @@ def _infect(cohorts: Cohorts, people: Array, prevalence: float, risk: Array, his
     susceptible, exposed = people[:, SUSCEPTIBLE, surveyed].ravel(), exposure[:, surveyed].ravel()
 
     def surplus(log_scale: float) -> float:
-        return -float(susceptible @ np.expm1(-math.exp(log_scale) * exposed)) - wanted
+        return -float(susceptible.dot(np.expm1(-math.exp(log_scale) * exposed))) - wanted
 
     if surplus(30) <= 0:
         raise EpidemicError(
             f"initial_prevalence is {prevalence:g}, but fewer adults than that are at risk. Lower it, or put more "
             "people at risk."
         )
-    share = -np.expm1(-np.exp(brentq(surplus, -800, 30, xtol=1e-13)) * exposure)
+    least = math.log(wanted) - math.log(susceptible.dot(exposed)) - 1e-9  # as if nobody could be infected twice
+    most = least + 2 if surplus(least + 2) > 0 else 30
+    share = -np.expm1(-np.exp(brentq(surplus, least, most, xtol=1e-13)) * exposure)
     states = weights / np.maximum(exposure, 1e-300)[:, None]
     people = people.copy()
     people[:, INFECTED] = (people[:, SUSCEPTIBLE] * share)[:, None] * states

@@ -5,12 +5,14 @@ from __future__ import annotations
 import csv
 import gc
 import glob
+import io
 import os
 import re
 import sys
 import traceback
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -108,11 +110,12 @@ def write_rows(path: str | PathLike[str], rows: Iterable[Sequence[str | float | 
 
 
 def _write_csv(path: Path, rows: Iterable[Sequence[str | float | None]]) -> None:
-    lines = [[safe_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
-    plain = all(cell.isascii() for line in lines for cell in line if isinstance(cell, str))
+    text, safe = io.StringIO(newline=""), cache(safe_text)  # a long table repeats a few names
+    lines = ([safe(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    csv.writer(text, lineterminator="\n").writerows(lines)
+    written = text.getvalue()
     # Excel needs the byte-order mark to show accents, and other programs are better off without one.
-    with path.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows(lines)
+    path.write_bytes(written.encode("utf-8" if written.isascii() else "utf-8-sig"))
 
 
 def _write_xlsx(path: Path, rows: Iterable[Sequence[str | float | None]], title: str) -> None:

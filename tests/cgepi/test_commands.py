@@ -170,7 +170,8 @@ def test_epi_runs_a_study_a_paper_a_fit_and_the_ranking(cli):
     assert pd.read_csv("rank/criticality-missing.csv")["country"].tolist() == ["Blank"]
 
 
-def test_optimise_and_validate_write_their_tables(cli):
+def test_optimise_and_validate_write_their_tables(cli, monkeypatch, paper_findings):
+    monkeypatch.setattr("epi.paper_findings", paper_findings)
     cli("init", "mine", "--sam", "sam.csv")
     assert cli("optimise", "mine", "--budget", "0.5", "--objective", "infections", "--out", "best").status == 0
     assert pd.read_csv("best/allocation.csv")["spending"].sum() == pytest.approx(0.5)

@@ -113,18 +113,18 @@ def test_a_killed_run_resumes_without_repeating_a_draw(study, alone, tmp_path, c
 
 
 def test_a_dask_cluster_gives_the_same_even_if_a_worker_is_killed(study, alone, tmp_path):
-    from distributed import Client
+    from distributed import Client, LocalCluster
 
-    address, out = tmp_path / "scheduler.json", tmp_path / "out"
-    dask, local = [sys.executable, "-m", "dask"], ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", address]
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
     with ExitStack() as stack:
-        started(stack, [*dask, "scheduler", "--port", "0", "--dashboard-address", "127.0.0.1:0", *local])
-        workers = [started(stack, [*dask, "worker", "--nthreads", "2", "--no-nanny", *local]) for _ in range(2)]
-        with Client(scheduler_file=address) as client:
+        cluster = stack.enter_context(LocalCluster(n_workers=0, processes=False, protocol="tcp://", **local))
+        line = [sys.executable, "-m", "dask", "worker", cluster.scheduler_address, "--nthreads", "2", "--no-nanny"]
+        line += ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        workers = [started(stack, line) for _ in range(2)]
+        with Client(cluster.scheduler_address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
-            scheduler = client.scheduler.address
-        run_and_kill(lambda: workers[0], study, out, scheduler=scheduler)
-    assert_same(out, alone)
+        run_and_kill(lambda: workers[0], study, tmp_path, scheduler=cluster.scheduler_address)
+    assert_same(tmp_path, alone)
 
 
 @pytest.mark.parametrize(("changes", "seed", "what"), [({"baseline.gdp": 0.02}, 5, "settings"), ({}, 6, "seed")])

@@ -127,10 +127,16 @@ def test_the_manifest_has_every_setting_and_the_csv_its_columns(small_results, t
     assert table["value"].notna().all()
 
 
+@pytest.fixture(scope="module")
+def brief_results():
+    """One year of one scenario, for tests that care only where the files go."""
+    return cgepi.Study(years=(2000, 2000), sam={"source": FULL}, scenarios={"baseline": {}}).run()
+
+
 @pytest.mark.parametrize("failure", [PermissionError(13, "Permission denied"), KeyboardInterrupt()])
 @pytest.mark.parametrize("failing_move", range(6))
 def test_a_failure_at_any_point_leaves_earlier_results_whole(
-    small_results, tmp_path, monkeypatch, failure, failing_move
+    brief_results, tmp_path, monkeypatch, failure, failing_move
 ):
     for name in ("results.csv", "manifest.json", "results.xlsx"):
         (tmp_path / name).write_text(f"earlier {name}", encoding="utf-8")
@@ -145,7 +151,7 @@ def test_a_failure_at_any_point_leaves_earlier_results_whole(
 
     monkeypatch.setattr(Path, "replace", flaky)
     with pytest.raises(cgepi.InputError if isinstance(failure, OSError) else KeyboardInterrupt):
-        small_results.save(tmp_path, only=["xlsx"])
+        brief_results.save(tmp_path, only=["xlsx"])
     assert contents(tmp_path) == before
     assert len(list(tmp_path.iterdir())) == 3
 

@@ -9,7 +9,6 @@ from epi.age_structured import (
     Controls,
     Objective,
     best_controls,
-    findings,
     paper_engine,
     run_controls,
 )
@@ -26,8 +25,8 @@ ENGINE = AgeStructuredEngine(bundled_demography("botswana", 1993))
 
 
 @pytest.fixture(scope="module")
-def rerun():
-    return findings()
+def rerun(paper_findings):
+    return paper_findings("age-structured")
 
 
 def test_the_controls_have_the_efficiencies_that_the_paper_states():

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from epi.agents import AgentEngine, findings, paper_engine, replicates
+from epi.agents import AgentEngine, paper_engine, replicates
 from epi.agents.care import discovery_dates
 from epi.agents.funding import Funding
 from epi.agents.parameters import AgentParameters
@@ -243,8 +243,8 @@ def test_what_it_cannot_do_is_refused():
         replicates(ENGINE, FIRST, LAST, runs=1)
 
 
-def test_the_papers_findings():
-    result = findings()
+def test_the_papers_findings(paper_findings):
+    result = paper_findings("agents")
     missed = [check.item for check in result.checks if check.ours != pytest.approx(check.published, rel=0.02)]
     assert missed == [
         "most runs, over all countries, infect most adults within three years",

@@ -7,7 +7,7 @@ from epi.demography import bundled_demography
 from epi.errors import EpidemicError
 from epi.interface import Intervention, Signals
 from epi.programmes import Programme
-from epi.risk_group import RiskGroupEngine, findings
+from epi.risk_group import RiskGroupEngine
 from epi.run import run_outcomes, simulate
 
 DEMOGRAPHY = bundled_demography("botswana", 1993)
@@ -100,7 +100,12 @@ def test_group_shares_must_sum_to_one():
         ENGINE.with_parameters(groups={"skilled": {"share": 0.3}})
 
 
-def test_the_fitted_epidemic_levels_off_and_std_treatment_beats_media():
-    last = findings().tables["dixon-epidemic"].query("year == 2020").set_index("scenario")["hiv_prevalence"]
+def test_the_fitted_epidemic_levels_off_and_std_treatment_beats_media(paper_findings):
+    last = (
+        paper_findings("risk-group")
+        .tables["dixon-epidemic"]
+        .query("year == 2020")
+        .set_index("scenario")["hiv_prevalence"]
+    )
     assert list(last.sort_values().index) == ["Both", "STD treatment", "Mass media", "No programme"]
     assert last["No programme"] == pytest.approx(0.36, abs=0.05)

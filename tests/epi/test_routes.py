@@ -3,7 +3,7 @@ import pytest
 
 from epi.errors import EpidemicError
 from epi.parts.world3 import stable_demography
-from epi.routes import RoutesEngine, country_engine, country_names, findings
+from epi.routes import RoutesEngine, country_engine, country_names
 from epi.routes.calibration import fit_country
 from epi.routes.countries import programme, project
 from epi.routes.parameters import RoutesParameters, country_settings
@@ -80,8 +80,8 @@ def test_bad_settings_are_explained():
         country_engine("india", msm_share_of_cases=0.1).start(2000)
 
 
-def test_the_papers_findings():
-    found = findings()
+def test_the_papers_findings(paper_findings):
+    found = paper_findings("routes")
     in_words = [check for check in found.checks if check.published == 1]
     assert {check.item for check in in_words if not check.ours} == {
         "united-states: ART that does not cut transmission adds under 10% to cases",
