@@ -96,11 +96,12 @@ class Demography:
 
 def _by_age(rows: pd.DataFrame, column: str, stop: int, divide: bool = False) -> Array:
     """Spread values by age band over single ages, sharing them out if `divide`."""
-    rows = rows[rows["age"] < AGES].sort_values("age")
-    starts = rows["age"].to_numpy(int)
+    ages, values = rows["age"].to_numpy(), rows[column].to_numpy(float)
+    bands = np.argsort(ages, kind="stable")[: np.count_nonzero(ages < AGES)]
+    starts = ages[bands].astype(int)
     widths = np.diff(starts, append=min(stop, AGES))
     result = np.zeros(AGES)
-    result[starts[0] : stop] = np.repeat(rows[column].to_numpy(float) / (widths if divide else 1), widths)
+    result[starts[0] : stop] = np.repeat(values[bands] / (widths if divide else 1), widths)
     return result
 
 

@@ -96,7 +96,7 @@ def run_controls(
             prevention, school, price = applied = now
             risk = risk_left(prevention)
             fertility = 1 - given.condom_contraception * (1 - risk)
-            levers = Levers(given.medicated(medicated_share(price)), school_effect(school), fertility)
+            levers = Levers(given.medicated(medicated_share(price)).shared(), school_effect(school), fertility)
         state, flows = engine.advance(state, first + elapsed, risk, levers)
         people.append(state.people[0])
         deaths.append(flows.aids_deaths - flows.child_infections)  # the paper leaves infected births out altogether

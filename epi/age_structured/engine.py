@@ -71,7 +71,7 @@ class AgeStructuredEngine(BundledEngine[AgeStructuredParameters]):
         entrants = np.zeros((1, UNINFECTED.stop))
         entrants[0, [SAFE, SUSCEPTIBLE]] = self.parameters.born_safe, 1 - self.parameters.born_safe
         self.cohorts = Cohorts(demography, entrants, self.parameters.steps_per_year)
-        self._course = self.parameters.infection()
+        self._course = self.parameters.infection().shared()
         self._risk = self.parameters.peak_risk * self._relative_risk(self.cohorts.per_year)
 
     def priors(self) -> Mapping[str, Prior]:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.linalg import expm
@@ -107,9 +107,14 @@ class Course(Treatment):
     work_loss: WorkLoss = WorkLoss()  # noqa: RUF009
     care_from: int = AIDS
     _chances: dict[float, Array] = field(default_factory=dict, init=False, repr=False)
+    _survivors: dict[tuple[bytes, int], Array] = field(default_factory=dict, init=False, repr=False)
 
     cares = 5
     first_care = STARTING
+
+    def shared(self) -> Course:
+        """An equal course that may have been used before. A fit builds many engines, and most have the same one."""
+        return _shared(**{item.name: getattr(self, item.name) for item in fields(self) if item.init})
 
     @cached_property
     def illness(self) -> Array:
@@ -180,9 +185,22 @@ class Course(Treatment):
         """The chance of being in each state, or dead (rows), so long after being in each state (columns)."""
         return self._exponential(years)[:, :-1]
 
+    def survivors(self, start: Array, years: int) -> Array:
+        """The chance of being in each state (rows) in the middle of each year since the `start` (columns)."""
+        key = start.tobytes(), years
+        if key not in self._survivors:
+            states, year = [self.after(0.5)[:-1] @ start], self.after(1.0)[:-1]
+            for _ in range(years - 1):
+                states.append(year.dot(states[-1]))
+            self._survivors[key] = np.array(states).T
+        return self._survivors[key]
+
     def infants_after(self, years: float) -> Array:
         """The chance that an infected infant is alive in each state, so long after birth."""
         return self.after(years)[:-1].dot(self.infants)
 
     def _progressed(self, chances: Array, time: float, span: float) -> Array:
         return self._exponential(span).dot(chances)
+
+
+_shared = lru_cache(maxsize=64)(Course)

@@ -30,7 +30,7 @@ def seed(
     people = np.concatenate([healthy, np.zeros((len(healthy), course.size, healthy.shape[-1]))], axis=1)
     if prevalence == 0:
         return people
-    adults = _survivors(course, np.eye(course.size)[0])
+    adults = course.survivors(np.eye(course.size)[0], len(DURATIONS))
     turnover = 1 / (_SHRINKING @ adults.sum(0))  # new infections per case, at each growth
     growth = 0.1
     for _ in range(2):
@@ -41,20 +41,12 @@ def seed(
 
     mothers = people.sum(0) @ cohorts.fertility(year)
     born_infected = mothers[INFECTED] @ course.infected_births / mothers.sum()
-    history = _survivors(course, course.infants) * np.exp(-max(growth, 0) * DURATIONS)
+    history = course.survivors(course.infants, len(DURATIONS)) * np.exp(-max(growth, 0) * DURATIONS)
     shares = born_infected * cohorts.on_grid(history[:, CHILDREN])
     children = people[..., cohorts.aged(CHILDREN)]
     children[:, INFECTED] += children[:, UNINFECTED].sum(1, keepdims=True) * shares
     children[:, UNINFECTED] *= 1 - shares.sum(0)
     return people
-
-
-def _survivors(course: Course, start: Array) -> Array:
-    """The chance of being in each state (rows) at each of `DURATIONS`."""
-    states, year = [course.after(0.5)[:-1] @ start], course.after(1.0)[:-1]
-    for _ in DURATIONS[1:]:
-        states.append(year.dot(states[-1]))
-    return np.array(states).T
 
 
 def _infect(cohorts: Cohorts, people: Array, prevalence: float, risk: Array, history: Array) -> Array:

@@ -11,7 +11,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -25,6 +25,7 @@ from epi.provenance import Parameters, assumed
 #: Each stage is held once for each kind of care: off and on ART, and the same with a resistant strain. A course may add
 #: the first year of ART. Patients are filed under the stage to which they would return.
 UNTREATED, ON_ART, RESISTANT, RESISTANT_ON_ART, STARTING = range(5)
+VARIANTS_KEPT = 16  # of one course, under different programmes
 
 
 class TreatmentParameters(Parameters):
@@ -96,14 +97,20 @@ class Treatment(ABC):
     def _progressed(self, chances: Array, time: float, span: float) -> Array:
         """The chances of each state and of death (rows) after `span` more years of illness, `time` into a passage."""
 
-    def under(self, art: Intervention | None) -> Self:
-        """The same stages with this programme's efficacy, adherence and drop-out."""
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what has been worked out from it, so that equal courses are stored alike."""
+        return {item.name: getattr(self, item.name) if item.init else {} for item in fields(self)}
+
+    def under(self, art: Intervention | None, taking: float | None = None) -> Self:
+        """The same stages with this programme's efficacy, adherence and drop-out. `taking` stands in for its own."""
         if art is None:
             return self
-        key = art.efficacy, art.adherence, art.taking
-        if key not in self._variants:
-            self._variants[key] = replace(self, efficacy=art.efficacy, adherence=art.adherence, taking=art.taking)
-        return self._variants[key]
+        efficacy, adherence, taking = key = art.efficacy, art.adherence, art.taking if taking is None else taking
+        if (variant := self._variants.get(key)) is None:
+            if len(self._variants) >= VARIANTS_KEPT:
+                self._variants.clear()
+            variant = self._variants[key] = replace(self, efficacy=efficacy, adherence=adherence, taking=taking)
+        return variant
 
     @cached_property
     def size(self) -> int:

@@ -69,7 +69,7 @@ class RiskGroupEngine(BundledEngine[RiskGroupParameters]):
         entrants = np.zeros((2, UNINFECTED.stop))
         entrants[:, SUSCEPTIBLE] = given.high_risk_share, 1 - given.high_risk_share
         self._cohorts = Cohorts(demography, entrants, emigration=given.emigration)
-        self._course = given.infection()
+        self._course = given.infection().shared()
         self._by_age = np.zeros(AGES)
         self._by_age[WORKING] = given.older_risk
         self._by_age[SURVEYED] = 1

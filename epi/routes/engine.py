@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -93,7 +92,7 @@ class RoutesEngine(BundledEngine[RoutesParameters]):
         refuse_unhandled(self, interventions)
         given, art = self.parameters, of_kind(interventions, "art")
         if art and given.paper_art:  # poor adherence breeds resistance, and does no other harm
-            course = replace(self._course.under(art), taking=1 - art.dropout / 2)
+            course = self._course.under(art, taking=1 - art.dropout / 2)
         else:
             course = self._course.under(art)
         infected = self._enrolled(state.infected, art)

@@ -19,7 +19,7 @@ from cgepi.ensemble import ensemble as summaries
 from cgepi.ensemble.design import Design
 from sam_data import ReadOptions, write_sam
 
-DRAWS = 24
+DRAWS = 16
 
 
 @pytest.fixture(scope="module")

@@ -101,11 +101,7 @@ def test_group_shares_must_sum_to_one():
 
 
 def test_the_fitted_epidemic_levels_off_and_std_treatment_beats_media(paper_findings):
-    last = (
-        paper_findings("risk-group")
-        .tables["dixon-epidemic"]
-        .query("year == 2020")
-        .set_index("scenario")["hiv_prevalence"]
-    )
+    table = paper_findings("risk-group").tables["dixon-epidemic"]
+    last = table.query("year == 2020").set_index("scenario")["hiv_prevalence"]
     assert list(last.sort_values().index) == ["Both", "STD treatment", "Mass media", "No programme"]
     assert last["No programme"] == pytest.approx(0.36, abs=0.05)
