@@ -4,7 +4,7 @@ import pandas as pd
 
 import cgepi
 
-study = cgepi.load_study("botswana")
+study = cgepi.load_study("botswana").changed({"scenarios": {"baseline": {}, "aids-health": {}}})
 
 rows = {}
 for elasticity in (1.0, 1.5, 2.0, 3.0):

@@ -6,6 +6,8 @@ from samples import FULL
 
 import cgepi
 
+#: About where a fit would put them. With two parameters left, it takes a fifth of the time.
+NOT_FITTED = {"high_risk_share": 0.2, "partners_high": 6.0, "partners_mixed": 0.11}
 SETTINGS = {
     "years": [2000, 2012],
     "sam": {"source": FULL, "unit": "million crowns", "unit_size": 1e6},
@@ -20,7 +22,7 @@ SETTINGS = {
     "epidemic": {
         "demography": "botswana",
         "prevalence": {2000: 0.15, 2004: 0.2, 2008: 0.21, 2012: 0.2},
-        "parameters": {"risk-group": {"stages": True}},
+        "parameters": {"risk-group": {"stages": True, **NOT_FITTED}},
     },
     "health": {
         "commodities": {"c-health": 1},

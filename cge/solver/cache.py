@@ -20,7 +20,8 @@ from cge.solver.graph import NotCompilable
 from cge.solver.operations import FUNCTIONS
 from cge.solver.system import System
 
-_KEPT_SYSTEMS = 4
+#: So many compilations are kept whatever their size, and more if together they have no more than so many nodes.
+_KEPT_SYSTEMS, _KEPT_NODES = 4, 100_000
 _systems: dict[Hashable, System] = {}
 _building = threading.RLock()
 
@@ -46,7 +47,7 @@ def compiled(base: BaseYear, inputs: Inputs) -> System:
         if system is None:
             system = _system_of(build_model(inputs), base, inputs)
         _systems[key] = system
-        if len(_systems) > _KEPT_SYSTEMS:
+        while len(_systems) > _KEPT_SYSTEMS and sum(kept.nodes for kept in _systems.values()) > _KEPT_NODES:
             del _systems[next(iter(_systems))]
     return system
 

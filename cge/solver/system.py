@@ -108,12 +108,12 @@ class System:
             sam = Program(graph, values)
             sam.compute(graph.take_batches(), payments)
             self.functions["cells"] = sam.compile("cells", payments)
-        self._constants, self._nodes = graph.constants, len(graph)
+        self._constants, self.nodes = graph.constants, len(graph)
 
     def numbers(self, inputs: Inputs) -> Array:
         """The value of each node that is a coefficient or a constant."""
         coefficients = np.concatenate([entry.values for entry in inputs.coefficients.values()])
-        numbers, first = np.zeros(self._nodes), len(self.in_logs)
+        numbers, first = np.zeros(self.nodes), len(self.in_logs)
         numbers[first : first + len(coefficients)] = coefficients
         numbers[list(self._constants.values())] = list(self._constants)
         return numbers

@@ -74,7 +74,7 @@ class Walk:
     def __init__(self) -> None:
         paper, self._observed = (StudySettings(**read_settings(name)) for name in ("botswana", "botswana-observed"))
         programmes = paper.programmes | self._observed.programmes
-        self._trials = Trials(paper.changed({"programmes": programmes}))
+        self._trials = Trials(paper.changed({"programmes": programmes, "poverty": None}))
         self._after = cache(self._run)
 
     def after(self, steps: Collection[str]) -> dict[str, float]:
