@@ -12,6 +12,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import chain_case
@@ -51,16 +52,23 @@ class Row:
         )
 
 
-def best_time(work: Callable[[], Any], repeats: int) -> tuple[float, Any]:
-    """The least CPU time of several runs, and the last result."""
-    times = []
-    for _ in range(repeats):
-        result = None
-        gc.collect()
-        began = time.process_time()
-        result = work()
-        times.append(time.process_time() - began)
-    return min(times), result
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    """The CPU time of one run, and its result."""
+    gc.collect()
+    began = time.process_time()
+    result = work()
+    return time.process_time() - began, result
+
+
+def by_turns(ours: Callable[[], Any], theirs: Callable[[], Any], rounds: int) -> tuple[float, Any, float, Any]:
+    """The median time and the last result of each. They take turns, so that both meet the same load on the host."""
+    our_times, their_times = [], []
+    for _ in range(rounds):
+        seconds, our_result = timed(ours)
+        our_times.append(seconds)
+        seconds, their_result = timed(theirs)
+        their_times.append(seconds)
+    return median(our_times), our_result, median(their_times), their_result
 
 
 def agreed(gap: float, path: cge.Path, peer: str) -> float:
@@ -77,21 +85,30 @@ def from_cold(sam: Any, roles: Any) -> chain_case.Ours:
     return chain_case.Ours(sam, roles)
 
 
-def warm_year(sectors: int, peer_repeats: int) -> Row:
+def warm_year(sectors: int, rounds: int) -> Row:
     sam, roles = made_up_sam(sectors)
     paths, ours, peer = chain_case.draw_paths(sectors), from_cold(sam, roles), chain_case.Cgelab(sam)
     baseline, _ = ours.baseline(paths)
-    theirs, (answer, _) = best_time(lambda: peer.run(paths, shocked=True), peer_repeats)
-    gap = agreed(chain_case.largest_gap(path := ours.scenario(baseline, paths)[0], answer), path, "cgelab")
-    seconds, _ = best_time(lambda: ours.scenario(baseline, paths), 5)
+    ours.scenario(baseline, paths)  # the first scenario of a closure also factorises for those after it
+    seconds, (path, _), theirs, (answer, _) = by_turns(
+        lambda: ours.scenario(baseline, paths), lambda: peer.run(paths, shocked=True), rounds
+    )
+    gap = agreed(chain_case.largest_gap(path, answer), path, "cgelab")
     years, work = len(chain_case.YEARS) - 1, f"A year of a warm chain, {len(sam.accounts)} accounts"
     return Row(work, "cgelab", seconds / years, theirs / years, gap)
 
 
+def draw_in_cgelab_years() -> tuple[float, float]:
+    """A draw's seconds, and the same in years of cgelab's warm chain at 99 accounts."""
+    peer, paths = chain_case.Cgelab(made_up_sam(SMALL)[0]), chain_case.draw_paths(SMALL)
+    return draw_seconds(lambda: timed(lambda: peer.run(paths, shocked=True))[0] / (len(chain_case.YEARS) - 1))
+
+
 def cold_chain() -> Row:
     (sam, roles), paths = made_up_sam(SMALL), chain_case.draw_paths(SMALL)
-    theirs, (answer, _) = best_time(lambda: chain_case.Cgelab(sam).run(paths, shocked=False), 3)
-    seconds, (path, _) = best_time(lambda: from_cold(sam, roles).baseline(paths), 3)
+    seconds, (path, _), theirs, (answer, _) = by_turns(
+        lambda: from_cold(sam, roles).baseline(paths), lambda: chain_case.Cgelab(sam).run(paths, shocked=False), 7
+    )
     gap = agreed(chain_case.largest_gap(path, answer), path, "cgelab")
     return Row(f"A whole chain from cold, {len(sam.accounts)} accounts", "cgelab", seconds, theirs, gap)
 
@@ -100,8 +117,9 @@ def static_shock(file: Path) -> Row:
     table = static_case.shared_table(file)
     peer = static_case.Pystdcge(table)
     ours, changes = static_case.Ours(table, peer.model), peer.draw_changes(SHOCKS)
-    theirs, answers = best_time(lambda: [peer.run(change)[0] for change in changes], 5)
-    seconds, paths = best_time(lambda: [ours.run(change)[0] for change in changes], 5)
+    seconds, paths, theirs, answers = by_turns(
+        lambda: [ours.run(change)[0] for change in changes], lambda: [peer.run(change)[0] for change in changes], 7
+    )
     pairs = zip(paths, answers, strict=True)
     gap = max(agreed(static_case.largest_gap(path, answer, peer), path, "pystdcge") for path, answer in pairs)
     return Row("A warm static shock, Philippines", "pystdcge", seconds / SHOCKS, theirs / SHOCKS, gap)
@@ -112,7 +130,7 @@ def set_up(kind: str, suppliers: int | None) -> str:
     cells = []
     for sectors in (SMALL, MEDIUM, LARGE):
         sam, roles = made_up_sam(sectors, suppliers)
-        seconds, _ = best_time(partial(from_cold, sam, roles), 3)
+        seconds = median(timed(partial(from_cold, sam, roles))[0] for _ in range(3))
         cells.append(f"{seconds:.2f} ({np.count_nonzero(sam.values):,})")
     return f"| {kind} | {' | '.join(cells)} |"
 
@@ -130,15 +148,15 @@ def main() -> None:
     if file and not file.is_file():
         sys.exit(f"{file} does not exist. Give the path of IFPRI's 2018 SAM of the Philippines, as CSV.")
     print("| Work | cgepi (ms) | Peer | Peer (ms) | Times faster | Largest gap |\n|---|--:|---|--:|--:|--:|")
-    print(year := warm_year(SMALL, 3), flush=True)
-    draw = draw_seconds()
+    print(warm_year(SMALL, 7), flush=True)
+    draw, in_years = draw_in_cgelab_years()
     if file:
         print(static_shock(file), flush=True)
     print(cold_chain(), flush=True)
-    print(warm_year(LARGE, 1))
+    print(warm_year(LARGE, 3))
     if not file:
         print("\nThe static shock is left out. Give the path of IFPRI's 2018 SAM of the Philippines to include it.")
-    print(f"\nA whole draw of `botswana` takes {draw * 1e3:.0f} ms, or {draw / year.theirs:.1f} of cgelab's years.")
+    print(f"\nA whole draw of `botswana` takes {draw * 1e3:.0f} ms, or {in_years:.1f} of cgelab's years.")
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e9 if sys.platform == "darwin" else 1e6)
     print(f"Peak memory, peers included: {peak:.2f} GB.\n", flush=True)
     print("| Set-up, s (non-zero cells) | 99 accounts | 299 | 799 |\n|---|--:|--:|--:|")

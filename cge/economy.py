@@ -79,6 +79,16 @@ class CalibratedEconomy:
         values.flags.writeable = False
         return values
 
+    @cached_property
+    def capital_uses(self) -> tuple[tuple[Any, ...], tuple[str, ...], Array]:
+        """Each (factor, activity) in which capital is used, its factor, and its base-year payment."""
+        payments = self.inputs.coefficients["base_factor_payment"]
+        paid = dict(zip(payments.keys, payments.values.tolist(), strict=True))
+        uses = tuple(
+            key for key in self.system.reported["factor_use"].keys if self.base.factor_type[key[0]] == "capital"
+        )
+        return uses, tuple(factor for factor, _ in uses), np.array([paid[key] for key in uses])
+
     @property
     def notes(self) -> tuple[str, ...]:
         """Everything that was done to the SAM, or to the closure, to make this model."""

@@ -83,11 +83,8 @@ def _capital(path: Path, stock: Array) -> dict[str, Series]:
 
 def capital_return(path: Path, stock: Array) -> Array:
     """What activities pay for capital, before depreciation and tax, over the stock at the price of new capital."""
-    base, payments = path.economy.base, path.economy.inputs.coefficients["base_factor_payment"]
-    uses = tuple(key for key in path.keys("factor_use") if base.factor_type[key[0]] == "capital")
-    base_rents = dict(zip(payments.keys, payments.values.tolist(), strict=True))
-    prices = path.select("factor_price", tuple(factor for factor, _ in uses))
-    rents = (prices * path.select("factor_use", uses)) @ [base_rents[key] for key in uses]
+    uses, factors, base_rents = path.economy.capital_uses
+    rents = (path.select("factor_price", factors) * path.select("factor_use", uses)) @ base_rents
     return rents / (stock * path["investment_price"][:, 0])
 
 
@@ -179,18 +176,20 @@ def _welfare(path: Path, baseline: Path) -> dict[str, Series]:
     Both count everyone alive in each run. The per capita EV compares the average member, at base-year numbers.
     """
     consumers = consuming_households(path)
+    symbols = ("spare_money", "marginal_price", "heads_fed", "subsistence_cost")
+    now, usual = ({name: one.select(name, consumers) for name in symbols} for one in (path, baseline))
 
-    def cost(prices: Path, living: Path) -> Array:
-        utility = living.select("spare_money", consumers) / living.select("marginal_price", consumers)
-        needs = living.select("heads_fed", consumers) * prices.select("subsistence_cost", consumers)
-        return (needs + utility * prices.select("marginal_price", consumers)) * path.economy.base.gdp
+    def cost(prices: dict[str, Array], living: dict[str, Array]) -> Array:
+        utility = living["spare_money"] / living["marginal_price"]
+        needs = living["heads_fed"] * prices["subsistence_cost"]
+        return (needs + utility * prices["marginal_price"]) * path.economy.base.gdp
 
-    after, before = cost(baseline, path), cost(baseline, baseline)
+    after, before = cost(usual, now), cost(usual, usual)
     each = after / path.select("population", consumers) - before / baseline.select("population", consumers)
     return {
         "equivalent_variation": (consumers, after - before),
         "equivalent_variation_per_capita": (consumers, each),
-        "compensating_variation": (consumers, cost(path, path) - cost(path, baseline)),
+        "compensating_variation": (consumers, cost(now, now) - cost(now, usual)),
     }
 
 

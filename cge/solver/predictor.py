@@ -35,6 +35,8 @@ class Predictor:
 
     def nearest(self, guesses: Sequence[Array], target: Array) -> Array:
         """The guess whose data are closest to those of `target`."""
+        if len(guesses) == 1:
+            return guesses[0]
         return min(guesses, key=lambda guess: np.square(guess - target).dot(self._given))
 
     def improved(self, guess: Array, target: Array) -> Array:

@@ -55,9 +55,10 @@ class Solver:
         """Solve for the data and held variables of `target`. `known` solves other data, such as last year's."""
         guesses = guesses or [known]
         nearest = self._predictor.nearest(guesses, target)
-        start = self.square.with_unknowns(target, self._predictor.improved(nearest, target))
+        guess = self._predictor.improved(nearest, target)
+        start = self.square.with_unknowns(target, guess)
         if start.error > POOR_START:
-            starts = (start, *(self.square.with_unknowns(target, guess) for guess in guesses))
+            starts = (start, *(self.square.with_unknowns(target, other) for other in guesses if other is not guess))
             start = min(starts, key=lambda trial: trial.error)
         solved = self._solve_from(start, target, known, place)
         self._predictor.learn(nearest, solved.point)
