@@ -48,7 +48,7 @@ class Path:
 
     def select(self, symbol: str, keys: tuple[Any, ...]) -> Array:
         """Some of a symbol's columns."""
-        return self.reported[:, self.economy.system.reported[symbol].places(tuple(keys))]
+        return self.reported.take(self.economy.system.reported[symbol].places(tuple(keys)), axis=1)
 
     @cached_property
     def points(self) -> Array:

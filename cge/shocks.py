@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Sequence
-from functools import cache, partial
+from collections.abc import Collection, Hashable, Sequence
 from typing import Annotated, Literal, Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -100,15 +100,19 @@ class Shock(Settings):
         return self
 
 
+#: What `_shockable` has found for each economy, by kind of shock and symbol.
+_shockable_by_economy: WeakKeyDictionary[CalibratedEconomy, dict[tuple[str, str], tuple[Columns, Columns]]]
+_shockable_by_economy = WeakKeyDictionary()
+
+
 def apply_shocks(
     shocks: Sequence[Shock], points: Array, years: range, economy: CalibratedEconomy, held: Held, place: str
 ) -> None:
     """Change `points`, which has a row a year. A held exchange rate moves with the numeraire."""
     numeraire, exchange_rate = (economy.system.symbols[name].span for name in ("numeraire", "exchange_rate"))
     before = points[:, numeraire].copy()
-    shockable = cache(partial(_shockable, economy))
     for number, shock in enumerate(shocks, 1):
-        _apply(shock, points, years, economy, held, shockable, f"{place}, shock {number} ({shock.what})")
+        _apply(shock, points, years, economy, held, f"{place}, shock {number} ({shock.what})")
     points[:, exchange_rate] += points[:, numeraire] - before
     for buyer, volume in (("government", "government_volume"), ("investment", "investment")):
         _hold_share_by_volume(buyer, volume, points, economy.system)
@@ -131,12 +135,14 @@ def _apply(
     years: range,
     economy: CalibratedEconomy,
     held: Held,
-    shockable: Callable[[str, str, str], tuple[Columns, Columns]],
     where: str,
 ) -> None:
     rows, factor, addition = _change(shock, years, where)
     system, (name, what, unit) = economy.system, _target(shock, held[rows])
-    items = _items(shock, what, *shockable(shock.what, name, what), economy, where)
+    shockable = _shockable_by_economy.setdefault(economy, {})
+    if (shock.what, name) not in shockable:
+        shockable[shock.what, name] = _shockable(economy, shock.what, name, what)
+    items = _items(shock, what, *shockable[shock.what, name], economy, where)
     if shock.what == "wage_floor" and shock.to is None:
         items = _with_floors(shock, items, points[rows], where)
     _check_held(name, items, points[rows], economy, held[rows], where)
@@ -184,7 +190,7 @@ def _shockable(economy: CalibratedEconomy, kind: str, name: str, what: str) -> t
             accounts[owner].append(column)
             if what.startswith("factors") and base.factor_type[owner] not in base.factor_type:
                 types[base.factor_type[owner]].append(column)
-    return accounts, accounts | types
+    return dict(accounts), {**accounts, **types}
 
 
 def _items(
@@ -200,7 +206,7 @@ def _items(
     if not all(item in known for item in shock.items):
         check_names(shock.items, list(known), where, what)
     everyone = economy.base.households.names if shock.what == "government_transfer" else accounts
-    return {item: known[item] for item in shock.items or everyone}
+    return {item: known.get(item, []) for item in shock.items or everyone}
 
 
 def _with_floors(shock: Shock, items: Columns, points: Array, where: str) -> Columns:

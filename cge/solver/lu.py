@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from scipy.sparse import csc_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from scipy.sparse.linalg import splu
 
@@ -37,7 +38,7 @@ class Factors:
     def solve(self, residuals: Array) -> Array:
         """J⁻¹ residuals."""
         solved = np.empty(len(residuals))
-        solved[self.order.columns] = self.lu.solve(residuals[self.order.rows], "T")
+        solved[self.order.columns] = self.lu.solve(residuals.take(self.order.rows), "T")
         return solved
 
 
@@ -73,7 +74,11 @@ def _match(jacobian: Any) -> np.ndarray | None:
 
 
 def _eliminate(jacobian: Any, order: Order, ordering: str) -> Factors | None:
+    ordered = jacobian[order.rows]
+    places = np.empty(len(order.columns), ordered.indices.dtype)
+    places[order.columns] = np.arange(len(places))
+    transposed = csc_array((ordered.data, places.take(ordered.indices), ordered.indptr), shape=ordered.shape)
     try:
-        return Factors(splu(jacobian[order.rows][:, order.columns].T, ordering, **_OPTIONS), order, order)
+        return Factors(splu(transposed, ordering, **_OPTIONS), order, order)
     except RuntimeError:
         return None

@@ -75,7 +75,9 @@ class Newton:
 
     def _apply(self, factors: Factors, residuals: Array) -> Array:
         solved = factors.solve(residuals)
-        return solved + self._right[: self._updates].dot(solved).dot(self._left[: self._updates])
+        if count := self._updates:
+            solved += self._right[:count].dot(solved).dot(self._left[:count])
+        return solved
 
     def _update(self, direction: Array, length: float, solved: Array) -> Array:
         """Fold the last step into the inverse (Broyden's good update), and return the next direction."""
