@@ -19,6 +19,7 @@ from epi.parts.least_squares import Problem
 from epi.programmes import Programme
 from epi.provenance import Provenance
 from epi.run import run_outcomes
+from epi.schedule import Schedule
 
 #: The assumed standard error of an observation, as a share of the mean of itself and the table's highest value.
 RELATIVE_ERROR = 0.04
@@ -169,6 +170,9 @@ def _continuation(table: Mapping[int, float], first: int) -> pd.Series:
 
 
 def _path(engine: BundledEngine[Any], first: int, last: int, programmes: Mapping[str, Programme] | None) -> Array:
+    if quicker := vars(type(engine)).get("prevalences"):  # not an inherited one, since a subclass may step otherwise
+        schedule = Schedule(engine, programmes or {}, first, observed=programmes or ())
+        return np.array(quicker(engine, first, map(schedule.interventions, range(first + 1, last + 1))))
     outcomes = run_outcomes(engine, first, last, programmes, observed=programmes or ())
     return np.array([outcome.hiv_prevalence for outcome in outcomes])
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -11,7 +11,6 @@ import numpy as np
 
 from epi.base import BundledEngine, Prior
 from epi.burden import units_reached
-from epi.counts import PersonYears
 from epi.demography import AGES, SURVEYED, WORKING, Array, Demography
 from epi.interface import Intervention, Outcome, Signals
 from epi.parts import cohort_outcomes
@@ -27,25 +26,24 @@ from epi.risk_group.parameters import Group, RiskGroupParameters
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """People by (group, risk, row, age), their HIV-free twin by age, and each group's last vaccine's waning.
-
-    `treated` says whether anyone may be on ART.
-    """
+    """People by (group, risk, row, age), each group's last vaccine's waning, and whether anyone may be on ART."""
 
     people: Array
-    twin: Array
+    year: int
     base_year: int
     waning: tuple[float, ...]
     treated: bool = True
 
 
 class GroupYear(NamedTuple):
-    """What a year brought to one group."""
+    """What a year brought to one group, whose people are by (risk, row, age)."""
 
     course: Course
+    interventions: Sequence[Intervention]
+    before: Array
+    after: Array
     flows: Flows
-    lived: PersonYears
-    reached: Mapping[str, float]
+    courses: float  # of vaccine
 
 
 class RiskGroupEngine(BundledEngine[RiskGroupParameters]):
@@ -93,6 +91,13 @@ class RiskGroupEngine(BundledEngine[RiskGroupParameters]):
         } | (BEHAVIOUR_PRIORS if self.parameters.behaviour_change else {})
 
     def start(self, year: int) -> tuple[State, Outcome]:
+        state = self._seeded(year)
+        following, happened = self._year(state, year, [])
+        second = self.step(following, year + 2, [], Signals())[1]
+        base, first = self._outcome(state, happened), self._outcome(following, happened)
+        return state, cohort_outcomes.traced_back(base, first, second)
+
+    def _seeded(self, year: int) -> State:
         cohorts, count = self._cohorts, len(self._groups)
         healthy = np.kron(self._shares[:, None], cohorts.entrants)[..., None] * cohorts.base
         # Two generations of spread set how much more of the high-risk group is infected.
@@ -107,11 +112,7 @@ class RiskGroupEngine(BundledEngine[RiskGroupParameters]):
 
         risk = np.outer(relative, self._by_age)
         people = by_group(seed(cohorts, self._course, year, healthy, self.parameters.initial_prevalence, risk, hazard))
-        state = State(people, cohorts.base, year, (0.0,) * count, treated=False)
-        following, happened = self._year(state, year, [])
-        second = self.step(following, year + 2, [], Signals())[1]
-        base, first = self._outcome(state, happened), self._outcome(following, happened)
-        return state, cohort_outcomes.traced_back(base, first, second)
+        return State(people, year, year, (0.0,) * count, treated=False)
 
     def step(
         self, state: State, year: int, interventions: Sequence[Intervention], signals: Signals
@@ -119,6 +120,14 @@ class RiskGroupEngine(BundledEngine[RiskGroupParameters]):
         refuse_unhandled(self, interventions)
         state, happened = self._year(state, year - 1, interventions)
         return state, self._outcome(state, happened)
+
+    def prevalences(self, first: int, years: Iterable[Sequence[Intervention]]) -> list[float]:
+        """Prevalence in the base year and under each later year's interventions. It is all that a fit needs."""
+        states = [self._seeded(first)]
+        for year, interventions in enumerate(years, first):
+            states.append(self._year(states[-1], year, interventions)[0])
+        adults = (np.array([state.people for state in states]) @ self._surveyed).sum((1, 2))  # (year, row)
+        return (adults[:, INFECTED].sum(1) / np.maximum(adults.sum(1), 1e-300)).tolist()
 
     def _year(self, state: State, year: int, interventions: Sequence[Intervention]) -> tuple[State, list[GroupYear]]:
         """The twelve months from the middle of `year`."""
@@ -135,7 +144,7 @@ class RiskGroupEngine(BundledEngine[RiskGroupParameters]):
         if treated or state.treated:
             people, passages = self._opened(state.people, clinics)
         else:
-            people, passages = state.people.copy(), dict.fromkeys(clinics[None], self._course.untreated_passage(1.0))
+            people, passages = state.people, dict.fromkeys(clinics[None], self._course.untreated_passage(1.0))
         hazard = self._hazard(people, [lever.course for lever in levers], felt)
         if given.behaviour_change:
             hazard *= given.risk_after(year - state.base_year)
@@ -144,14 +153,12 @@ class RiskGroupEngine(BundledEngine[RiskGroupParameters]):
         for group, lever in enumerate(levers):
             before, courses = cohorts.vaccinate(people[group], vaccines[group], waning[group])
             after, flows = cohorts.advance(before, year, hazard[group], lever, head_start, passages[group])
-            lived = cohorts.person_years(before, after, lever.course, flows)
-            reached = units_reached(felt[group], lived, mothers=flows.births_to_mothers_with_hiv, courses=courses)
-            happened.append(GroupYear(lever.course, flows, lived, reached))
-            people[group] = after
+            happened.append(GroupYear(lever.course, felt[group], before, after, flows, courses))
+        people = np.array([group.after for group in happened])
         for art, covered in clinics.items():
             if art is not None:
                 people[covered, :, INFECTED] = self._course.enrolled(people[covered, :, INFECTED], art, closing=True)
-        return State(people, cohorts.twin(state.base_year, year + 1), state.base_year, waning, treated), happened
+        return State(people, year + 1, state.base_year, waning, treated), happened
 
     def _opened(
         self, people: Array, clinics: Mapping[Intervention | None, list[int]]
@@ -194,26 +201,29 @@ class RiskGroupEngine(BundledEngine[RiskGroupParameters]):
     def _outcome(self, state: State, happened: Sequence[GroupYear]) -> Outcome:
         cohorts, by_group = self._cohorts, pooled(state.people.swapaxes(0, 1))  # (group, row, age)
         tables = [year.course.table(rows[INFECTED].sum(1)) for year, rows in zip(happened, by_group, strict=True)]
+        twin = cohorts.twin(state.base_year, state.year)
+        lived = [cohorts.person_years(year.before, year.after, year.course, year.flows) for year in happened]
         reached: dict[str, float] = defaultdict(float)
-        for year in happened:
-            for name, units in year.reached.items():
+        for year, years in zip(happened, lived, strict=True):
+            mothers = year.flows.births_to_mothers_with_hiv
+            for name, units in units_reached(year.interventions, years, mothers=mothers, courses=year.courses).items():
                 reached[name] += units
         by_risk = pooled(state.people @ self._surveyed).tolist()  # adults in each row
         high, low = (sum(adults[INFECTED]) / max(sum(adults), 1e-300) for adults in by_risk)
         details = {"high_risk_prevalence": high, "low_risk_prevalence": low}
         groups, cases = {}, {}
         for index, name in enumerate(self.groups):
-            people, twin = cohorts.banded(by_group[index].sum(0)), cohorts.banded(state.twin * self._shares[index])
-            groups[name] = cohort_outcomes.ratios(people, twin, happened[index].lived)
+            people, its_twin = cohorts.banded(by_group[index].sum(0)), cohorts.banded(twin * self._shares[index])
+            groups[name] = cohort_outcomes.ratios(people, its_twin, lived[index])
             cases[name] = float(tables[index].sum())
             details[f"prevalence_{name}"] = cohorts.prevalence(by_group[index])
         return cohort_outcomes.outcome(
             cohorts,
             self._course,
             pooled(by_group),
-            state.twin,
+            twin,
             flows=Flows.total([year.flows for year in happened]),
-            lived=sum((year.lived for year in happened[1:]), happened[0].lived),
+            lived=sum(lived[1:], lived[0]),
             with_hiv=sum(tables[1:], tables[0]),
             details=details,
             reached=dict(reached),

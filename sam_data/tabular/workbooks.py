@@ -8,6 +8,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any
 
 from sam_data.errors import DataError
@@ -17,6 +18,7 @@ from sam_data.wording import key, suggestion
 
 #: The end of a formula that no stored value follows.
 BARE_FORMULA = re.compile(rb"(?:[/:]f>|<f\b[^>]*/>)(?!\s*<(?:\w+:)?v>[^<])")
+KEPT_BYTES = 2_000_000
 NO_VALUE = Unreadable("its formula has no stored value. Open the workbook in a spreadsheet program and save it again.")
 
 
@@ -31,7 +33,11 @@ def chosen_sheets(names: Sequence[str], wanted: str | None, source: str) -> list
 
 
 def workbook_grids(data: bytes, source: str, sheet: str | None) -> list[Grid]:
-    """The sheets of an xlsx or xls file."""
+    """The sheets of an xlsx or xls file. Those of the last small one are kept, as a script reads it for every run."""
+    return list((_kept_grids if len(data) <= KEPT_BYTES else _grids)(data, source, sheet))
+
+
+def _grids(data: bytes, source: str, sheet: str | None) -> list[Grid]:
     read = _xlsx_sheets if data.startswith(b"PK") else _xls_sheets
     grids = []
     try:
@@ -48,6 +54,9 @@ def workbook_grids(data: bytes, source: str, sheet: str | None) -> list[Grid]:
             "Open it in a spreadsheet program and save it as xlsx."
         ) from error
     return grids
+
+
+_kept_grids = lru_cache(maxsize=1)(_grids)
 
 
 Sheets = Iterator[tuple[str, Iterator[list[Cell]]]]

@@ -5,6 +5,7 @@ import pytest
 
 from epi.demography import bundled_demography
 from epi.errors import EpidemicError
+from epi.fitting import fit
 from epi.interface import Intervention, Signals
 from epi.programmes import Programme
 from epi.risk_group import RiskGroupEngine
@@ -105,3 +106,20 @@ def test_the_fitted_epidemic_levels_off_and_std_treatment_beats_media(paper_find
     last = table.query("year == 2020").set_index("scenario")["hiv_prevalence"]
     assert list(last.sort_values().index) == ["Both", "STD treatment", "Mass media", "No programme"]
     assert last["No programme"] == pytest.approx(0.36, abs=0.05)
+
+
+def test_a_fit_follows_the_whole_engine_and_a_subclass_its_own_steps():
+    class Halved(RiskGroupEngine):
+        def step(self, *arguments):
+            state, outcome = super().step(*arguments)
+            return state, replace(outcome, hiv_prevalence=outcome.hiv_prevalence / 2)
+
+    programmes = {
+        "art": Programme(kind="art", start=1995, end=1997, coverage=0.6, target=["skilled"]),
+        "vaccine": Programme(kind="vaccine", start=1996),
+    }
+    for kind in (RiskGroupEngine, Halved):
+        engine = kind(DEMOGRAPHY).with_parameters(stages=True, groups=HALVES)
+        found = fit(engine, {1993: 0.1, 2003: 0.2}, 1993, programmes, fixed=list(engine.priors()))
+        whole = simulate(engine, 1993, 2003, programmes, observed=programmes)["hiv_prevalence"]
+        assert found.modelled.tolist() == pytest.approx(whole.tolist(), rel=1e-12)
