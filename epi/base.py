@@ -36,7 +36,7 @@ class BundledEngine(ABC, Generic[P]):
     #: The relative step for numerical derivatives. An engine with sampling noise needs a wide one.
     derivative_step: ClassVar[float] = 1e-6
     #: Whether a whole run's states take little memory, so that they can be kept for other runs to go on from.
-    small_states: ClassVar[bool] = True
+    small_states: ClassVar[bool] = False
     #: See `Engine`.
     aims: ClassVar[frozenset[str]] = frozenset()
     starts_from_history: ClassVar[bool] = False

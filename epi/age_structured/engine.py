@@ -64,6 +64,7 @@ class AgeStructuredEngine(BundledEngine[AgeStructuredParameters]):
     name = "age-structured"
     handles = KINDS
     keeps_places = True
+    small_states = True
     parameter_type = AgeStructuredParameters
 
     def __init__(self, demography: Demography, parameters: AgeStructuredParameters | None = None) -> None:

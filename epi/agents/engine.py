@@ -49,7 +49,6 @@ class AgentEngine(BundledEngine[AgentParameters]):
     parameter_type = AgentParameters
     keeps_places = True
     derivative_step = 0.1
-    small_states = False
 
     @property
     def warnings(self) -> tuple[str, ...]:

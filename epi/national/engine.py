@@ -57,6 +57,7 @@ class NationalEngine(BundledEngine[NationalParameters]):
     name = "national"
     handles = frozenset({"std", "media", "condoms", "art", "pmtct", "vaccine", "prep", "circumcision"})
     aims = frozenset({"prep", "circumcision"})
+    small_states = True
     parameter_type = NationalParameters
     starts_from_history = keeps_places = True
 

@@ -56,6 +56,7 @@ class RiskGroupEngine(BundledEngine[RiskGroupParameters]):
     name = "risk-group"
     handles = KINDS
     keeps_places = True
+    small_states = True
     parameter_type = RiskGroupParameters
 
     def __init__(self, demography: Demography, parameters: RiskGroupParameters | None = None) -> None:

@@ -35,6 +35,7 @@ class RoutesEngine(BundledEngine[RoutesParameters]):
     name = "routes"
     handles = frozenset({"std", "media", "condoms", "art", "pmtct", "vaccine"})
     keeps_places = True
+    small_states = True
     parameter_type = RoutesParameters
 
     def priors(self) -> Mapping[str, Prior]:

@@ -81,6 +81,7 @@ class SystemDynamicsEngine(BundledEngine[SystemDynamicsParameters]):
 
     name = "system-dynamics"
     handles = frozenset({"std", "media", "condoms", "art", "pmtct", "vaccine", "cash-transfer", "health-subsidy"})
+    small_states = True
     parameter_type = SystemDynamicsParameters
     hears_economy = keeps_places = True
 

@@ -28,3 +28,9 @@ def cli(tmp_path, monkeypatch, capsys):
         return SimpleNamespace(status=leaving.value.code, out=printed.out, err=printed.err)
 
     return call
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    """A hopeless year is given up sooner. tests/cge/test_solver.py has the solver's whole effort."""
+    monkeypatch.setattr("cge.solver.route.SMALLEST_STEP", 1 / 2)

@@ -156,7 +156,7 @@ def test_the_best_buy_and_the_drivers_make_sense(alone):
     assert (strongest["input"], strongest["correlation"] > 0.8) == ("programmes.art.unit_cost", True)
 
 
-def test_failed_draws_are_counted_and_shown(tmp_path):
+def test_failed_draws_are_counted_and_shown(tmp_path, impatient):
     ruinous = {"programmes.art.unit_cost": {"distribution": "uniform", "low": 0, "high": 40_000}}
     ensemble = cgepi.run_ensemble(
         small_study({"uncertainty.inputs": ruinous, "years": [2000, 2005]}), tmp_path, draws=8, workers=1

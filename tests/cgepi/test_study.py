@@ -53,7 +53,7 @@ PLAIN = 'format = 1\nyears = [2000, 2000]\n[sam]\nsource = "botswana-1993"\n'
         ({"scenarios.two\rlines": {}}, "line break"),
     ],
 )
-def test_a_mistake_is_named(changes, message):
+def test_a_mistake_is_named(changes, message, impatient):
     with pytest.raises(cgepi.InputError, match=message):
         small_study(changes).run()
 

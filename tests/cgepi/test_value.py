@@ -156,7 +156,7 @@ def test_the_comparators_own_programmes_keep_their_finance_in_the_optimiser():
     assert welfare({"scenarios.art.finance": "aid"}) == welfare({"programmes.art.finance": "aid"}) != welfare({})
 
 
-def test_a_budget_that_would_ruin_the_economy_is_left_partly_unspent():
+def test_a_budget_that_would_ruin_the_economy_is_left_partly_unspent(impatient):
     changes = {"programmes.std.unit_cost": 2900, "optimise": {"programmes": ["std"], "budgets": [1e6]}}
     (row,) = cgepi.optimise(small_study({"years": [2000, 2004], **changes})).itertuples()
     assert 0 < row.spending < 578 < row.unspent
