@@ -1,4 +1,4 @@
-"""A whole draw of the `botswana` ensemble: a SAM, an epidemic and forecasts drawn, and 162 years solved and saved."""
+"""A whole draw of the `botswana` ensemble: a SAM, an epidemic and settings drawn, and 162 years run and saved."""
 
 import tempfile
 import time

@@ -60,8 +60,7 @@ class PersonYears:
 
     def scaled(self, factor: float) -> Self:
         """The same for `factor` times as many people."""
-        years = {name: getattr(self, name) * factor for name in _YEARS}
-        return type(self)(**years, work_loss=self.work_loss, care_from=self.care_from)
+        return replace(self, **{name: getattr(self, name) * factor for name in _YEARS})
 
     def __add__(self, other: Self) -> Self:
         return replace(self, **{name: getattr(self, name) + getattr(other, name) for name in _YEARS})
@@ -100,4 +99,4 @@ class Deaths:
 
     def scaled(self, factor: float) -> Self:
         """The same for `factor` times as many people."""
-        return type(self)(self.age, self.count * factor, self.years_left)
+        return replace(self, count=self.count * factor)

@@ -69,7 +69,7 @@ def _search(figures: Vector, matrix: sparse.csr_array, targets: Vector, weights:
             best, best_gaps = figures, gaps
         if gap <= EXACT or (best_gap <= ACCEPTED and gap > best_gap / 2):
             return best
-        hessian = _scaled(matrix, np.abs(figures) / weights) @ transposed
+        hessian = matrix @ sparse.diags_array(np.abs(figures) / weights) @ transposed
         growth = signs * (transposed @ _newton_step(hessian, errors)) / weights
         figures = figures * np.exp(_damping(growth) * growth)
         if not np.isfinite(figures).all() or not figures.all():
@@ -83,21 +83,14 @@ def _newton_step(hessian: sparse.csr_array, errors: Vector) -> Vector:
     """Solve for the change in λ, with the system scaled to a unit diagonal so that no constraint's size matters."""
     diagonal = hessian.diagonal()
     scale = np.divide(1, np.sqrt(diagonal), out=np.zeros_like(diagonal), where=diagonal > 0)
-    system = _scaled(hessian, scale, rows=scale) + sparse.diags_array(np.full(errors.size, RIDGE), format="csr")
+    scaling = sparse.diags_array(scale)
+    system = scaling @ hessian @ scaling + RIDGE * sparse.eye_array(errors.size)
     if errors.size > LARGE_SYSTEM:
         step, failed = cg(system, scale * errors, rtol=1e-8, maxiter=1000)
         if not failed:
             return scale * step
     factors = splu(system.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     return scale * factors.solve(scale * errors)
-
-
-def _scaled(matrix: sparse.csr_array, columns: Vector, rows: Vector | None = None) -> sparse.csr_array:
-    """The matrix with its columns, and perhaps its rows, multiplied by these numbers."""
-    values = matrix.data * columns[matrix.indices]
-    if rows is not None:
-        values *= np.repeat(rows, np.diff(matrix.indptr))
-    return sparse.csr_array((values, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
 def _damping(growth: Vector) -> float:

@@ -9,7 +9,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csc_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from scipy.sparse.linalg import splu
 
@@ -74,11 +73,7 @@ def _match(jacobian: Any) -> np.ndarray | None:
 
 
 def _eliminate(jacobian: Any, order: Order, ordering: str) -> Factors | None:
-    ordered = jacobian[order.rows]
-    places = np.empty(len(order.columns), ordered.indices.dtype)
-    places[order.columns] = np.arange(len(places))
-    transposed = csc_array((ordered.data, places.take(ordered.indices), ordered.indptr), shape=ordered.shape)
     try:
-        return Factors(splu(transposed, ordering, **_OPTIONS), order, order)
+        return Factors(splu(jacobian[order.rows][:, order.columns].T, ordering, **_OPTIONS), order, order)
     except RuntimeError:
         return None

@@ -85,8 +85,6 @@ class Levers:
     @classmethod
     def of(cls, course: Course, interventions: Sequence[Intervention], fertility: float = 1.0) -> Levers:
         """The levers under these interventions. A school programme makes coverage × efficacy of a cohort safe."""
-        if not interventions and fertility == 1:
-            return cls(course)
         school = -math.log(max(risk_multiplier(interventions, {"school"}), 1e-12))
         return cls(
             course.under(of_kind(interventions, "art")), school, fertility, risk_multiplier(interventions, {"pmtct"})

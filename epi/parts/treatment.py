@@ -105,11 +105,13 @@ class Treatment(ABC):
         """The same stages with this programme's efficacy, adherence and drop-out. `taking` stands in for its own."""
         if art is None:
             return self
-        efficacy, adherence, taking = key = art.efficacy, art.adherence, art.taking if taking is None else taking
-        if (variant := self._variants.get(key)) is None:
+        taking = art.taking if taking is None else taking
+        key = art.efficacy, art.adherence, taking
+        variant = self._variants.get(key)
+        if variant is None:
             if len(self._variants) >= VARIANTS_KEPT:
                 self._variants.clear()
-            variant = self._variants[key] = replace(self, efficacy=efficacy, adherence=adherence, taking=taking)
+            variant = self._variants[key] = replace(self, efficacy=art.efficacy, adherence=art.adherence, taking=taking)
         return variant
 
     @cached_property

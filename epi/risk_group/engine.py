@@ -127,8 +127,7 @@ class RiskGroupEngine(BundledEngine[RiskGroupParameters]):
         states = [self._seeded(first)]
         for year, interventions in enumerate(years, first):
             states.append(self._year(states[-1], year, interventions)[0])
-        adults = (np.array([state.people for state in states]) @ self._surveyed).sum((1, 2))  # (year, row)
-        return (adults[:, INFECTED].sum(1) / np.maximum(adults.sum(1), 1e-300)).tolist()
+        return [self._cohorts.prevalence(state.people) for state in states]
 
     def _year(self, state: State, year: int, interventions: Sequence[Intervention]) -> tuple[State, list[GroupYear]]:
         """The twelve months from the middle of `year`."""
