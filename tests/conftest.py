@@ -47,3 +47,9 @@ def paper_findings(tmp_path_factory):
         return pickle.loads(file.read_bytes())
 
     return found
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """A run's figures take longer than the run, and have tests of their own."""
+    monkeypatch.setattr("cgepi.reports.drawing.draw", lambda chart, notices: b"")

@@ -25,11 +25,7 @@ PAGES = {
 }
 BLOCK = re.compile(r"^```(python|sh|toml)\n(.*?)^```", re.DOTALL | re.MULTILINE)
 
-
-@pytest.fixture(autouse=True)
-def no_figures(monkeypatch):
-    """A run's figures take longer than the run, and have tests of their own."""
-    monkeypatch.setattr("cgepi.reports.drawing.draw", lambda chart, notices: b"")
+pytestmark = pytest.mark.usefixtures("no_figures")
 
 
 @pytest.mark.parametrize("page", [name for name, text in PAGES.items() if "```python" in text])

@@ -105,4 +105,6 @@ class Names:
         table = self.results.table(variable, year=year, item=item, relative_to=self.reference if relative else None)
         if "item" in table.index.names:
             table = table.rename(index=self.items(variable, table.index.unique("item")), level="item")
-        return table.rename(columns=self.scenarios).rename_axis(index={"item": "", "year": "Year"}, columns=None)
+        table.index.names = [{"item": "", "year": "Year"}[name] for name in table.index.names]
+        table.columns = [self.scenarios[name] for name in table.columns]
+        return table

@@ -17,7 +17,7 @@ from cgepi.reports.figures import Panels
 from cgepi.reports.headlines import headlines, summary
 from cgepi.reports.names import Names
 from cgepi.reports.page import Page, write_page
-from cgepi.reports.publishing import publishing, recover
+from cgepi.reports.publishing import check_writable, publishing, recover
 from cgepi.reports.tables import SHEETS, report_sections, workbook_sheets
 from cgepi.results.storage import MANIFEST, read_json, write_results, write_table
 from cgepi.results.tables import ResultTables
@@ -94,6 +94,7 @@ def save_workbook(results: ResultTables, path: Path) -> None:
     """See `Results.to_excel`."""
     if path.suffix.lower() != ".xlsx":
         raise InputError(f"{path}: a workbook's name ends in .xlsx. Add that ending.")
+    check_writable(path.parent, [path.name])
     with publishing(path.parent) as staging:
         _write_workbook(Names(results), staging / path.name)
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gamma, gammaincc
@@ -43,6 +44,15 @@ class State:
     twin: Array
     base_year: int
     waning: float = 0.0
+
+
+class Events(NamedTuple):
+    """What a year brought to the people who began it as `before`."""
+
+    course: Course
+    before: Array
+    flows: Flows
+    courses: float  # of vaccine
 
 
 @cache
@@ -113,14 +123,17 @@ class AgeStructuredEngine(BundledEngine[AgeStructuredParameters]):
         people, flows = cohorts.advance(people, time, mean, levers, half, passage)
         return State(people, state.twin, state.base_year, state.waning), flows
 
-    def start(self, year: int) -> tuple[State, Outcome]:
+    def _seeded(self, year: int) -> State:
         cohorts, course = self.cohorts, self._course
         healthy, prevalence = cohorts.entrants[..., None] * cohorts.base, self.parameters.initial_prevalence
         risk = self._relative_risk(per_year=1)[None]
         people = seed(cohorts, course, year, healthy, prevalence, risk, lambda people: self.hazard(people, course))
-        state = State(people, cohorts.base, year)
+        return State(people, cohorts.base, year)
+
+    def start(self, year: int) -> tuple[State, Outcome]:
+        cohorts, course, state = self.cohorts, self._course, self._seeded(year)
         following, flows = self._year(state, year, 1.0, Levers(course))
-        lived = cohorts.person_years(people, following.people, course, flows)
+        lived = cohorts.person_years(state.people, following.people, course, flows)
         base, first = (
             cohort_outcomes.outcome(cohorts, course, then.people[0], then.twin, flows, lived)
             for then in (state, following)
@@ -131,6 +144,22 @@ class AgeStructuredEngine(BundledEngine[AgeStructuredParameters]):
         self, state: State, year: int, interventions: Sequence[Intervention], signals: Signals
     ) -> tuple[State, Outcome]:
         refuse_unhandled(self, interventions)
+        state, (course, before, flows, courses) = self._under(interventions, state, year)
+        lived = self.cohorts.person_years(before, state.people, course, flows)
+        reached = units_reached(interventions, lived, mothers=flows.births_to_mothers_with_hiv, courses=courses)
+        return state, cohort_outcomes.outcome(
+            self.cohorts, course, state.people[0], state.twin, flows, lived, reached=reached
+        )
+
+    def prevalences(self, first: int, years: Iterable[Sequence[Intervention]]) -> list[float]:
+        """Prevalence in the base year and under each later year's interventions. It is all that a fit needs."""
+        states = [self._seeded(first)]
+        for year, interventions in enumerate(years, first + 1):
+            states.append(self._under(interventions, states[-1], year)[0])
+        return [self.cohorts.prevalence(state.people) for state in states]
+
+    def _under(self, interventions: Sequence[Intervention], state: State, year: int) -> tuple[State, Events]:
+        """The twelve months up to `year`, with vaccination and enrolment at their ends."""
         art, vaccine = of_kind(interventions, "art"), of_kind(interventions, "vaccine")
         fertility = 1 - self.parameters.condom_contraception * (1 - risk_multiplier(interventions, {"condoms"}))
         levers = Levers.of(self._course, interventions, fertility)
@@ -144,12 +173,7 @@ class AgeStructuredEngine(BundledEngine[AgeStructuredParameters]):
         state, flows = self._year(State(before, state.twin, state.base_year, waning), year - 1, risk, levers, places)
         if art is not None:
             state.people[:, INFECTED] = course.enrolled(state.people[:, INFECTED], art, closing=True)
-
-        lived = cohorts.person_years(before, state.people, course, flows)
-        reached = units_reached(interventions, lived, mothers=flows.births_to_mothers_with_hiv, courses=courses)
-        return state, cohort_outcomes.outcome(
-            cohorts, course, state.people[0], state.twin, flows, lived, reached=reached
-        )
+        return state, Events(course, before, flows, courses)
 
     def _year(self, state: State, year: int, risk: float, levers: Levers, places: float = 0.0) -> tuple[State, Flows]:
         """The twelve months from the middle of `year`."""

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,6 +37,16 @@ class State:
     first: int
     year: int
     people: People
+
+
+class Events(NamedTuple):
+    """What a year brought, in agents."""
+
+    spells: Spells  # of ART
+    courses: int  # of vaccine
+    infections: dict[str, float]  # by route
+    babies: Index
+    victims: Index  # of AIDS
 
 
 class AgentEngine(BundledEngine[AgentParameters]):
@@ -88,30 +99,13 @@ class AgentEngine(BundledEngine[AgentParameters]):
     def step(
         self, state: State, year: int, interventions: Sequence[Intervention], signals: Signals
     ) -> tuple[State, Outcome]:
-        """Advance a year: programmes, relationships, infections, births and deaths, in that order."""
+        """Advance a year, and count."""
         if year != state.year + 1:
             raise EpidemicError(f"The agents are in {state.year} and cannot step to {year}. Go one year at a time.")
         refuse_unhandled(self, interventions)
-        art, vaccine, school, pmtct = (of_kind(interventions, kind) for kind in ("art", "vaccine", "school", "pmtct"))
         twin = twin_for(self.demography, self.parameters.society, state.first, year)
-        people = state.people.joined_by(People.entering(twin, slice(twin.count(year - 1), twin.count(year))))
-
-        care = Care(people, twin, self.parameters, year)
-        courses = care.vaccinate(vaccine)
-        care.teach(school)
-        clinic = Clinic(people, twin, self.parameters, year, art)
-        spells, infectiousness = clinic.treat(), np.ones(len(people.died))
-        if art is not None:
-            infectiousness[spells.who] = 1 - art.efficacy * spells.working * (year - spells.began)
-        spread = Spread(people, twin, self.parameters, year, infectiousness)
-        ties = form_ties(people, twin, year, 1 - risk_multiplier(interventions, ("media",)))
-        infections = spread.between_adults(ties, interventions)
-        babies = bear_children(people, twin, year)
-        lose_orphans(people, twin, self.parameters, year)
-        infections["mothers"] = spread.from_mothers(babies, pmtct)
-        victims = bury(people, year)
-        lived = self._person_years(people, twin, spells, year)
-        clinic.enrol(closing=True)
+        people, (spells, courses, infections, babies, victims) = self._year(state.people, twin, year, interventions)
+        lived, art = self._person_years(people, twin, spells, year), of_kind(interventions, "art")
 
         state = State(state.first, year, people)
         counted, scale, deaths = self._stocks(state, twin, art), twin.scale, _deaths(people, twin, victims)
@@ -130,6 +124,40 @@ class AgentEngine(BundledEngine[AgentParameters]):
             person_years=lived,
             deaths=deaths,
         )
+
+    def prevalences(self, first: int, years: Iterable[Sequence[Intervention]]) -> list[float]:
+        """Prevalence in the base year and under each later year's interventions. It is all that a fit needs."""
+        twin = twin_for(self.demography, self.parameters.society, first, first)
+        people = found(twin, self.parameters)
+        path = [_prevalence(people, twin, first)]
+        for year, interventions in enumerate(years, first + 1):
+            twin = twin_for(self.demography, self.parameters.society, first, year)
+            people = self._year(people, twin, year, interventions)[0]
+            path.append(_prevalence(people, twin, year))
+        return path
+
+    def _year(
+        self, before: People, twin: Twin, year: int, interventions: Sequence[Intervention]
+    ) -> tuple[People, Events]:
+        """The twelve months up to `year`: programmes, relationships, infections, births and deaths, in that order."""
+        art, vaccine, school, pmtct = (of_kind(interventions, kind) for kind in ("art", "vaccine", "school", "pmtct"))
+        people = before.joined_by(People.entering(twin, slice(twin.count(year - 1), twin.count(year))))
+        care = Care(people, twin, self.parameters, year)
+        courses = care.vaccinate(vaccine)
+        care.teach(school)
+        clinic = Clinic(people, twin, self.parameters, year, art)
+        spells, infectiousness = clinic.treat(), np.ones(len(people.died))
+        if art is not None:
+            infectiousness[spells.who] = 1 - art.efficacy * spells.working * (year - spells.began)
+        spread = Spread(people, twin, self.parameters, year, infectiousness)
+        ties = form_ties(people, twin, year, 1 - risk_multiplier(interventions, ("media",)))
+        infections = spread.between_adults(ties, interventions)
+        babies = bear_children(people, twin, year)
+        lose_orphans(people, twin, self.parameters, year)
+        infections["mothers"] = spread.from_mothers(babies, pmtct)
+        victims = bury(people, year)
+        clinic.enrol(closing=True)
+        return people, Events(spells, courses, infections, babies, victims)
 
     def _person_years(self, people: People, twin: Twin, spells: Spells, year: int) -> PersonYears:
         """The time that everyone lived in the twelve months up to `year`, filed under their age halfway through."""
@@ -153,7 +181,7 @@ class AgentEngine(BundledEngine[AgentParameters]):
         people, year, scale = state.people, state.year, twin.scale
         size = len(people.died)
         alive, alive_in_twin, age = people.died > year, twin.died[:size] > year, year - twin.born[:size]
-        surveyed, working = within(age, SURVEYED), within(age, WORKING)
+        working = within(age, WORKING)
 
         cases = people.with_hiv(year)
         years_left, treated = people.aids_death[cases] - year, people.treated[cases]
@@ -182,10 +210,15 @@ class AgentEngine(BundledEngine[AgentParameters]):
                 population=_ratio(_count(alive), _count(alive_in_twin)),
                 labour=_ratio(_count(alive & working), _count(alive_in_twin & working)),
             ),
-            hiv_prevalence=_count(surveyed[cases]) / max(_count(alive & surveyed), 1),
+            hiv_prevalence=_prevalence(people, twin, year),
             details={name: scale * agents for name, agents in counts.items()},
             **stocks(with_hiv),
         )
+
+
+def _prevalence(people: People, twin: Twin, year: int) -> float:
+    surveyed = within(year - twin.born[: len(people.died)], SURVEYED)
+    return _count(surveyed[people.with_hiv(year)]) / max(_count(surveyed & (people.died > year)), 1)
 
 
 def _deaths(people: People, twin: Twin, victims: Index) -> Deaths:

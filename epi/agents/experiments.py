@@ -88,8 +88,8 @@ def _run(engine: AgentEngine, country: str, scenario: str, last: int) -> pd.Data
         engine, FIRST, last, {name: Programme.model_validate(given | more) for name, more in programmes.items()}
     )
     return result.assign(
-        adults_infected=result.eval("(people_with_hiv - children_with_hiv) / adults"),
-        children_infected=result.eval("children_with_hiv / (population - adults)"),
+        adults_infected=(result["people_with_hiv"] - result["children_with_hiv"]) / result["adults"],
+        children_infected=result["children_with_hiv"] / (result["population"] - result["adults"]),
     )[[*MEASURES, "adults_infected", "children_infected", "on_art", "aids_deaths", "population"]]
 
 

@@ -23,7 +23,7 @@ SLOWING_AGE, LAST_AGE = 30, 65  # the search for partners falls away between the
 LAST_SEX_WORK_AGE = 40
 APPETITE_SPREAD = 1.0  # standard deviation of the log of a person's rate of taking partners
 #: Pairs are sought at the same place in the queues, then within blocks of these many places.
-REACH = (1, 16, 256)
+REACH = (16, 256)
 #: A twin keeps its pools for later runs, up to this many places in all, which take about 200 MB.
 PLACES_KEPT = 8_000_000
 
@@ -39,27 +39,28 @@ class Pool:
     def pairs(self, free: Mask, cut: float = 0.0) -> tuple[Index, Index]:
         """The pairs formed among those who are `free`. Whoever is left over stays without."""
         kept = self.draw >= cut
-        left, right = np.flatnonzero(free[self.left] & kept), np.flatnonzero(free[self.right] & kept)
-        firsts, seconds = [], []
+        on_left, on_right = free.take(self.left) & kept, free.take(self.right) & kept
+        facing = (on_left & on_right).nonzero()[0]
+        firsts, seconds = [facing], [facing]
+        left, right = (on_left & ~on_right).nonzero()[0], (on_right & ~on_left).nonzero()[0]
         for width in REACH:
-            tickets = _tickets(left, width), _tickets(right, width)
-            held = np.zeros((2, len(kept)), bool)
-            held[0, tickets[0]] = held[1, tickets[1]] = True
-            left_met, right_met = held[1, tickets[0]], held[0, tickets[1]]
+            if not (len(left) and len(right)):
+                break
+            left_met, right_met = _met(left // width, right // width)
             firsts.append(left[left_met])
             seconds.append(right[right_met])
             left, right = left[~left_met], right[~right_met]
-        first, second = self.left[np.concatenate(firsts)], self.right[np.concatenate(seconds)]
-        return first[first != second], second[first != second]
+        first, second = self.left.take(np.concatenate(firsts)), self.right.take(np.concatenate(seconds))
+        two_people = first != second
+        return first[two_people], second[two_people]
 
 
-def _tickets(places: Index, width: int) -> Index:
-    """The places that people would have if they moved up to the front of their blocks."""
-    if width == 1:
-        return places
-    block = places // width
-    sizes = np.bincount(block)
-    return block * width + np.arange(len(places)) - (sizes.cumsum() - sizes)[block]
+def _met(left: Index, right: Index) -> tuple[Mask, Mask]:
+    """Given each person's block, who finds a partner: as many from the front of it as the other side has there."""
+    blocks = max(left[-1], right[-1]) + 1
+    lefts, rights = np.bincount(left, minlength=blocks), np.bincount(right, minlength=blocks)
+    left_ends, right_ends = lefts.cumsum() - lefts + rights, rights.cumsum() - rights + lefts
+    return np.arange(len(left)) < left_ends.take(left), np.arange(len(right)) < right_ends.take(right)
 
 
 def pools(twin: Twin, year: int) -> dict[str, Pool]:

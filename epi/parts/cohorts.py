@@ -126,7 +126,7 @@ class Cohorts:
 
     def on_grid(self, by_year_of_age: Array) -> Array:
         """Values by single year of age, repeated over the cells."""
-        return by_year_of_age.repeat(self.per_year, axis=-1)
+        return by_year_of_age if self.per_year == 1 else by_year_of_age.repeat(self.per_year, axis=-1)
 
     def aged(self, years: slice) -> slice:
         """The cells of a range of ages."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -58,17 +58,25 @@ class Problem(Generic[E]):
     def solve(self) -> Estimate[E]:
         """The most probable parameters."""
         if not self.priors:
-            residuals = self.residuals(self.centre)
-            return Estimate(self, self.centre, residuals, np.zeros((len(residuals), 0)))
+            return Estimate(self, self.centre, self.residuals(self.centre))
         # SciPy sizes its first step by the unknowns, so these start at 1 whatever the parameters' units.
-        shift, step = self.centre - 1, self.engine.derivative_step
-        tolerance = max(1e-5, step / 10)
+        shift = self.centre - 1
+        tolerance = max(1e-5, self.engine.derivative_step / 10)
         # SciPy asks for the slopes where it has just asked for the residuals.
         remembered = lru_cache(maxsize=1)(lambda *moved: self.residuals(moved + shift))
+        visited: list[Estimate[E]] = []
+
+        def slopes(moved: Array) -> Array:
+            """It also asks where it stops, and makes no use of them. Those are left until a draw needs them."""
+            here = Estimate(self, moved + shift, remembered(*moved))
+            if not (visited and visited[-1].settles_at(here, tolerance)):
+                visited.append(here)
+            return visited[-1].slopes
+
         found = least_squares(
             lambda moved: remembered(*moved),
             np.ones(len(shift)),
-            jac=lambda moved: self._slopes(moved + shift, remembered(*moved)),
+            jac=slopes,
             bounds=self.bounds - shift,
             ftol=tolerance,
             xtol=tolerance,
@@ -78,23 +86,30 @@ class Problem(Generic[E]):
                 f"Fitting the {self.engine.name} engine did not converge ({found.message}) Check the table, or fix "
                 "some parameters."
             )
-        return Estimate(self, found.x + shift, found.fun, found.jac)
-
-    def _slopes(self, logs: Array, here: Array) -> Array:
-        """Forward differences from the residuals `here`, taken backwards at an upper bound."""
-        step = self.engine.derivative_step
-        steps = np.diag(np.where(logs + step > self.bounds[1], -step, step))
-        return np.array([(self.residuals(logs + move) - here) / move.sum() for move in steps]).T
+        return Estimate(self, found.x + shift, found.fun)
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate(Generic[E]):
-    """A solved `Problem`: the best logs, with the residuals and their slopes there."""
+    """A point of a `Problem`, which is the best one once that is solved."""
 
     problem: Problem[E]
     logs: Array
     residuals: Array
-    slopes: Array
+
+    @cached_property
+    def slopes(self) -> Array:
+        """Of the residuals, by forward differences, taken backwards at an upper bound."""
+        step = self.problem.engine.derivative_step
+        moves = np.diag(np.where(self.logs + step > self.problem.bounds[1], -step, step))
+        columns = [(self.problem.residuals(self.logs + move) - self.residuals) / move.sum() for move in moves]
+        return np.reshape(columns, (len(self.logs), len(self.residuals))).T
+
+    def settles_at(self, following: Estimate[E], tolerance: float) -> bool:
+        """SciPy's test for stopping: the step gained very little, yet over a quarter of what the slopes foretold."""
+        foretold = self.residuals + self.slopes @ (following.logs - self.logs)
+        before, after, expected = (errors @ errors for errors in (self.residuals, following.residuals, foretold))
+        return bool((before - expected) / 4 < before - after < tolerance * before)
 
     @property
     def engine(self) -> E:

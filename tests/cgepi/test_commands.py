@@ -94,7 +94,7 @@ def test_a_static_study_runs(cli):
         (STATIC + '[scenarios.ruin]\nshocks = [{ what = "foreign_saving", to = -1e5 }]', [], 3, "The worst equations"),
     ],
 )
-def test_a_failure_gives_its_status_and_leaves_earlier_output(cli, text, arguments, status, message):
+def test_a_failure_gives_its_status_and_leaves_earlier_output(cli, text, arguments, status, message, impatient):
     cli("run", written(STATIC), "--out", "out", "--only", "csv")
     before = Path("out/results.csv").read_bytes()
     done = cli("run", written(text), "--out", "out", *arguments)
@@ -153,7 +153,8 @@ def test_forecast_reports_intervals_tests_and_errors(cli):
     assert gdp["error"] == pytest.approx(gdp["forecast"] / gdp["actual"] - 1)
 
 
-def test_epi_runs_a_study_a_paper_a_fit_and_the_ranking(cli):
+def test_epi_runs_a_study_a_paper_a_fit_and_the_ranking(cli, monkeypatch, paper_findings):
+    monkeypatch.setattr("cgepi.analysis.alone.paper_findings", paper_findings)
     assert cli("epi", "botswana-observed", "--engine", "routes", "--out", "study").status == 0
     assert set(pd.read_csv("study/epidemic.csv")["scenario"]) == {"no-programmes", "no-art", "observed-art"}
     assert cli("epi", "system-dynamics", "--out", "paper").status == 0

@@ -21,6 +21,8 @@ from sam_data import ReadOptions, write_sam
 
 DRAWS = 16
 
+pytestmark = pytest.mark.usefixtures("no_figures")  # `alone` outlives a test, so it draws them
+
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
@@ -40,20 +42,14 @@ def alone(study, tmp_path_factory):
     return cgepi.run_ensemble(cgepi.load_study(study), folder, draws=DRAWS, seed=5, workers=1), folder
 
 
-@pytest.fixture(autouse=True)
-def no_figures(alone, monkeypatch):
-    """`alone` has drawn them, and they take longer than the draws."""
-    monkeypatch.setattr("cgepi.reports.drawing.draw", lambda chart, notices: b"")
-
-
-def run_and_kill(victim, study, out, **where):
+def run_and_kill(kill, study, out, **where):
     """Run the ensemble here, and kill a worker as soon as a draw is saved."""
     killed = []
 
     def progress(message):
         if saved(out) and not killed:
             killed.append(len(saved(out)))
-            victim().kill()
+            kill()
 
     cgepi.run_ensemble(cgepi.load_study(study), out, draws=DRAWS, seed=5, progress=progress, **where)
     assert killed[0] < DRAWS
@@ -90,7 +86,7 @@ def workers_of(process):
 
 
 def test_two_processes_give_the_same_even_if_one_is_killed(study, alone, tmp_path):
-    run_and_kill(lambda: workers_of(psutil.Process())[0], study, tmp_path, workers=2)
+    run_and_kill(lambda: workers_of(psutil.Process())[0].kill(), study, tmp_path, workers=2)
     assert_same(tmp_path, alone)
 
 
@@ -120,10 +116,15 @@ def test_a_dask_cluster_gives_the_same_even_if_a_worker_is_killed(study, alone, 
         cluster = stack.enter_context(LocalCluster(n_workers=0, processes=False, protocol="tcp://", **local))
         line = [sys.executable, "-m", "dask", "worker", cluster.scheduler_address, "--nthreads", "2", "--no-nanny"]
         line += ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        workers = [started(stack, line) for _ in range(2)]
+        first = started(stack, line)
         with Client(cluster.scheduler_address, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=120)
-        run_and_kill(lambda: workers[0], study, tmp_path, scheduler=cluster.scheduler_address)
+            client.wait_for_workers(1, timeout=120)
+
+        def replace_the_worker():
+            first.kill()
+            cluster.scale(1)
+
+        run_and_kill(replace_the_worker, study, tmp_path, scheduler=cluster.scheduler_address)
     assert_same(tmp_path, alone)
 
 

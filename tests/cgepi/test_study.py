@@ -78,7 +78,7 @@ def test_a_setting_with_no_effect_is_noted(changes, note):
     assert note in " ".join(results.manifest["notes"])
 
 
-def test_costs_in_the_wrong_unit_are_named_as_the_cause_of_a_failed_solve():
+def test_costs_in_the_wrong_unit_are_named_as_the_cause_of_a_failed_solve(impatient):
     with pytest.raises(cgepi.InputError, match=r"sam.unit_size"):
         small_study({"sam.unit_size": 100, "years": [2000, 2001]}).run()
     with pytest.raises(cgepi.SolveError, match=r"times GDP. Check sam.unit_size"):

@@ -7,7 +7,7 @@ from typing import get_args
 
 import numpy as np
 import pytest
-from engine_cases import CASES, DEMOGRAPHY, FIRST, built, epidemic, one_person
+from engine_cases import CASES, DEMOGRAPHY, FIRST, SEEDED, built, epidemic, one_person
 
 from epi import (
     ENGINES,
@@ -212,6 +212,15 @@ def test_botswanas_epidemic_is_fitted_and_draws_stay_close_to_it(case):
     # The national engine draws the table's level too, an error that the others take to average out over the years.
     assert max(np.sqrt(((path - table) ** 2).mean()) for path in paths) < (0.025 if case == "national" else 0.015)
     assert np.std([path[2020] for path in paths]) > 0.001
+
+
+@pytest.mark.parametrize("case", SEEDED)
+def test_a_fit_follows_the_same_epidemic_as_a_run(case):
+    engine = epidemic(case)
+    programmes = {kind: Programme(kind=kind, start=1995, end=1998, coverage=0.4) for kind in engine.handles}
+    found = fit(engine, {FIRST: 0.1, 2003: 0.2}, FIRST, programmes, fixed=list(engine.priors()))
+    whole = simulate(engine, FIRST, 2003, programmes, observed=programmes)["hiv_prevalence"]
+    assert found.modelled.tolist() == pytest.approx(whole.tolist(), rel=1e-12)
 
 
 @pytest.mark.parametrize("name", ENGINES)
