@@ -158,9 +158,10 @@ class Programme(BaseModel):
         usual = DEFAULTS[self.kind]
         cost = f"{self.currency} {self.unit_cost:g} per {usual.unit}, {self.price_year} prices"
         split = ", ".join(f"{share:.0%} {item}" for item, share in self.split if share)
+        usual_cost = (self.unit_cost, self.currency, self.price_year) == (usual.unit_cost, "USD", usual.price_year)
         rows = [
             ("efficacy", self.efficacy, usual.efficacy_source, self.efficacy == usual.efficacy),
-            ("unit_cost", cost, usual.cost_source, (self.unit_cost, self.currency) == (usual.unit_cost, "USD")),
+            ("unit_cost", cost, usual.cost_source, usual_cost),
             ("split", split, "assumed: the papers give no breakdown", self.split == usual.split),
         ]
         listed = []

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from copy import copy
 from dataclasses import replace
 from typing import Any
 
@@ -36,9 +35,7 @@ class Trials:
         prepared = replace(self._prepared, study=study, epidemic=epidemic)
         country = prepared.country()
         economy = study.economy.model_dump_json(exclude={"closure": {"taxpayers"}})
-        simulation = copy(self._simulations.setdefault(economy, Simulation(country)))  # a copy shares the baselines
-        simulation.country = country
-        return Setup(prepared, simulation)
+        return Setup(prepared, self._simulations.setdefault(economy, Simulation(country)).in_variant(country))
 
     def _epidemic(self, study: StudySettings) -> FittedEpidemic | None:
         key = _epidemic_key(study)

@@ -43,15 +43,15 @@ def save_ensemble(ensemble: Ensemble, names: Names, about: Mapping[str, Any], fo
             "The draws": view.draws(),
         }
         shown = {name: exhibits for name, found in sections.items() if (exhibits := list(found))}
-        line = (
-            f"{subtitle(names)} {ensemble.draws} draws with seed {about['seed']}; medians with {view.level} intervals."
-        )
+        made = f"{subtitle(names)} {ensemble.draws} draws with seed {about['seed']}"
+        line = f"{made}; medians with {view.level} intervals."
         page = Page(subtitle=line, findings=list(view.findings()), lead=view.lead(), figures=figures, sections=shown)
         if has_brief(names):
             brief = Brief(names)
             chance, spread = uncertain_brief(brief, ensemble, about["level"])
             findings = [*brief.messages(), f"{chance} {page.findings[0]}"]
-            page = replace(page, findings=findings, brief=brief.exhibits([spread]))
+            line = f"{made}. Figures with no interval are for the study's own settings."
+            page = replace(page, subtitle=line, findings=findings, brief=brief.exhibits([spread]))
         write_page(staging / "report.html", names, page)
 
 

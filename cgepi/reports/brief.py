@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from cgepi.reports.exhibit import Exhibit, roughly
-from cgepi.reports.names import NO_GAIN, Names
+from cgepi.reports.names import HIV_UNPLACED, NO_GAIN, Names
 from cgepi.results.against_source import COMPARED
 from cgepi.results.closures import OWN
 from cgepi.results.variables import described
@@ -180,6 +180,8 @@ class Brief:
         table, note = self.households, f"Change in each group's whole consumption, {self.period}."
         if (table.loc[:, self.effects.loc["deaths"] > 0] > 0).any(axis=None):
             note += f" {NO_GAIN}"
+        if self.names.hiv_unplaced:
+            note += f" {HIV_UNPLACED}"
         if len(table) > MOST_HOUSEHOLDS:
             rank = table.mean(axis=1).rank(method="first")
             note += f" The most and least hit of {len(table)}."

@@ -8,7 +8,7 @@ from dataclasses import replace
 import pandas as pd
 
 from cgepi.reports.figures import Captioned, Panels, chart_of
-from cgepi.reports.names import NO_GAIN, Names
+from cgepi.reports.names import HIV_UNPLACED, NO_GAIN, Names
 from cgepi.results.against_source import COMPARED
 from cgepi.results.variables import described
 from epi.findings import Chart
@@ -102,9 +102,8 @@ def _households(names: Names) -> Iterator[Chart | Panels]:
     """Totals, which deaths cannot raise as they do income per head."""
     against = names.reference if len(names.scenarios) > 1 else None
     chart = chart_of(names, "consumption_real" if names.status_quo else "disposable_income", against=against)
-    yield replace(
-        chart, name="households", caption="Each household's total, so it also moves with the number of people."
-    )
+    caption = "Each household's total, so it also moves with the number of people."
+    yield replace(chart, name="households", caption=f"{caption} {HIV_UNPLACED}" if names.hiv_unplaced else caption)
 
 
 def forecast_charts(

@@ -15,6 +15,9 @@ from cgepi.results.variables import described
 #: What goes with every wage and every figure per head, where some scenario has fewer people.
 NO_GAIN = "A rise that comes from deaths is no gain."
 
+#: What goes with results by household, where `epidemic.groups` names none of them.
+HIV_UNPLACED = "The study does not say which households have more HIV."
+
 
 def _distinct(titles: Mapping[str, str]) -> dict[str, str]:
     """Titles that are shared get their code as well."""
@@ -61,6 +64,14 @@ class Names:
         if not self.with_hiv or "population" not in self.results.variables:
             return False
         return bool(self.table("population", self.last, relative=True).min(axis=None) < 1 - 1e-9)
+
+    @property
+    def hiv_unplaced(self) -> bool:
+        """Whether there are several households and an epidemic that does not tell them apart."""
+        groups = (self.results.manifest["settings"].get("epidemic") or {}).get("groups") or {}
+        households = self.results.series[self.reference]["disposable_income"][0]
+        placed = any(name in accounts for name in households for accounts in groups.values())
+        return bool(self.with_hiv) and len(households) > 1 and not placed
 
     def items(self, variable: str, codes: Iterable[str]) -> dict[str, str]:
         """The names of a variable's items."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -12,6 +12,7 @@ import forecasts
 from cge.evidence import declared
 from cgepi.inputs.prepared import Prepared
 from cgepi.inputs.trends import SERIES
+from cgepi.study.scenarios import Programme
 from sam_data.estimate import NOTE as ESTIMATED
 
 Row = tuple[str, Any, str, str]
@@ -45,9 +46,9 @@ def _row(prepared: Prepared, key: str, value: Any, usual: str) -> Row:
     return key, value, status, source
 
 
-def _rows(prepared: Prepared, prefix: str, section: BaseModel, names: tuple[str, ...] = ()) -> Iterator[Row]:
-    """A section's settings, without those that are empty."""
-    for name in names or type(section).model_fields:
+def _rows(prepared: Prepared, prefix: str, section: BaseModel, names: Sequence[str] | None = None) -> Iterator[Row]:
+    """These settings of a section, or else all, without those that are empty."""
+    for name in type(section).model_fields if names is None else names:
         value, key = getattr(section, name), f"{prefix}.{name}"
         if value is None or value in ((), {}):
             continue
@@ -79,7 +80,7 @@ def _economy(prepared: Prepared) -> Iterator[Row]:
     if study.poverty and prepared.poverty:
         yield from _rows(prepared, "poverty", study.poverty)
     for name, scenario in prepared.given.scenarios.items():
-        yield from _rows(prepared, f"scenarios.{name}", scenario, tuple(sorted(scenario.model_fields_set - {"title"})))
+        yield from _rows(prepared, f"scenarios.{name}", scenario, sorted(scenario.model_fields_set - {"title"}))
 
 
 def _health(prepared: Prepared) -> Iterator[Row]:
@@ -104,13 +105,24 @@ def _health(prepared: Prepared) -> Iterator[Row]:
     costing = () if fit else ("unit_cost", "currency", "price_year")
     yield from _rows(prepared, "health.care", care, (*costing, "split", *finance))
     for name, programme in study.programmes.items():
-        given = tuple(sorted(programme.model_fields_set - _SAID_ELSEWHERE))
-        yield from _rows(prepared, f"programmes.{name}", programme, given)
-        for row in programme.provenance():
-            yield _row(prepared, f"programmes.{name}.{row.name}", row.value, f"{row.status}: {row.source}")
+        yield from _programme(prepared, name, programme)
     yield from _rows(prepared, "analysis", study.analysis, ("discount", "threshold", "art_benefit"))
     yield _row(
         prepared, "analysis.horizon", study.horizon, "assumed: programmes go on to this year as they are written"
     )
     if study.funding.model_fields_set:
         yield from _rows(prepared, "funding", study.funding)
+
+
+def _programme(prepared: Prepared, name: str, programme: Programme) -> Iterator[Row]:
+    """What the study states, and for one that follows the HIV estimates, what it takes from them."""
+    key, as_run = f"programmes.{name}", prepared.funded.running.get(name, programme)
+    yield from _rows(prepared, key, programme, sorted(programme.model_fields_set - _SAID_ELSEWHERE))
+    if programme.follows_the_source:
+        level = "patients" if as_run.patients else "coverage"
+        status = _row(prepared, "epidemic.hiv", None, "assumed")[2]
+        yield f"{key}.{level}", "a table by year", status, "the HIV estimates, whose last coverage then holds"
+    for row in programme.provenance():
+        # An efficacy that the engine has chosen is among the engine's parameters.
+        if row.name != "efficacy" or as_run.efficacy == programme.efficacy:
+            yield _row(prepared, f"{key}.{row.name}", row.value, f"{row.status}: {row.source}")

@@ -61,6 +61,12 @@ class Simulation:
         self._first_link: Link | None = None
         self._latest_chain: Chain | None = None
 
+    def in_variant(self, country: Country) -> Simulation:
+        """A simulation of a country with the same economy, which shares these baselines and nothing of the epidemic."""
+        variant = Simulation(country)
+        variant._baselines = self._baselines
+        return variant
+
     def baseline(self, closure: cge.Closure | None = None) -> cge.Path:
         """The path without shocks. A closure with other factor markets gets a calibration and a path of its own."""
         country, settings = self.country, self.country.economy

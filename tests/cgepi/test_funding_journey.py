@@ -31,6 +31,18 @@ def init_for(cli, reference, country, *more):
     return cli("init", "mine", "--sam", reference / "sams" / sam, *flags, *hiv, "--country", country, *more)
 
 
+def assert_lists_what_it_ran(assumptions):
+    """Programmes that follow the estimates do not run on their kind's default coverage and efficacy."""
+    rows = assumptions.set_index("setting")
+    assert rows.index.is_unique
+    assert {key for key in rows.index if key.startswith("programmes.")} == {
+        *(f"programmes.art.{name}" for name in ("patients", "efficacy", "unit_cost", "split")),
+        *(f"programmes.pmtct.{name}" for name in ("coverage", "unit_cost", "split")),
+    }
+    assert rows.at["programmes.art.patients", "status"] == "published"
+    assert "epidemic.parameters.pmtct_efficacy" in rows.index
+
+
 def assert_answers_the_question(results, cut):
     assert results.scenarios == SCENARIOS
     for variable in ("aids_deaths", "gdp_real", "household_income", "public_debt", "poverty_headcount"):
@@ -66,6 +78,7 @@ def test_a_country_runs_unedited(cli, reference, country):
     source = results.details["against_source"].set_index(["variable", "year"])["source"]
     for variable in ("on_art", "people_with_hiv"):
         assert results.table(variable).at[2024, "baseline"] == pytest.approx(source[variable, 2024], rel=0.05)
+    assert_lists_what_it_ran(results.details["assumptions"])
 
 
 def test_the_bundled_study_runs_and_says_where_its_economy_comes_from():

@@ -5,7 +5,10 @@ import zipfile
 import numpy as np
 import pytest
 
+import cgepi
 from cgepi.errors import InputError
+from cgepi.inputs.files import Files
+from cgepi.inputs.hiv import demography_of, read_sources
 from cgepi.inputs.spectrum import blocks, read_spectrum
 from epi.national import national_engine
 
@@ -259,3 +262,12 @@ def test_real_files_are_read(reference, name, country, last, warned):
     if country == "MWI":
         figures = read.estimates.value.loc[2023, ["people_with_hiv", "aids_deaths", "new_infections"]]
         assert figures.tolist() == pytest.approx([982_000, 11_000, 12_100], rel=0.01)
+
+
+@pytest.mark.parametrize(("year", "nearest"), [(2010, None), (2040, 2030)])
+def test_a_base_year_outside_the_file_is_noted(write, year, nearest):
+    study = cgepi.Study(years=(year, year), sam={"source": "sam.csv"}, epidemic={"hiv": [write()]})
+    files = Files(study)
+    demography_of(files, study.epidemic, read_sources(files, study.epidemic))
+    noted = [note.rpartition(" ")[2] for note in files.notes if f"no people for {year}" in note]
+    assert noted == ([f"{nearest}."] if nearest else [])

@@ -7,8 +7,12 @@ from studies import small_study
 
 import cgepi
 from cgepi.analysis.portfolio import Portfolio
+from cgepi.analysis.trials import Trials
 from cgepi.ensemble.distributions import costs_in_step, uncertain_settings
 from cgepi.inputs.prepared import prepare
+from cgepi.reports.brief import Brief
+from cgepi.reports.charts import run_charts
+from cgepi.reports.names import HIV_UNPLACED, Names
 from cgepi.results.setup import set_up
 from cgepi.study.funding import Funding, Payers
 
@@ -186,6 +190,7 @@ def test_an_ensembles_report_says_whether_the_order_holds(tmp_path):
     first_page = (tmp_path / "report.html").read_text(encoding="utf-8").partition("In more detail")[0]
     assert "is last in 100%" in first_page
     assert "How sure is this?" in first_page
+    assert "medians with" not in first_page  # its opening figures are not
     assert "economy.debt.domestic_rate" in ensemble.inputs
 
 
@@ -270,3 +275,19 @@ def test_one_cost_is_drawn_for_each_kind_and_the_donors_share_too():
     drawn = uncertain_settings(study)
     assert ("funding.donor_share" in drawn, "programmes.more.unit_cost" in drawn) == (True, False)
     assert costs_in_step(study, {"programmes.art.unit_cost": 600}) == {"programmes.more.unit_cost": 1200}
+
+
+def test_each_trial_is_set_against_its_own_status_quo():
+    trials = Trials(short({}))
+    for cost in (400, 800):
+        run = trials.set_up({"programmes.art.unit_cost": cost}).run("baseline")
+        np.testing.assert_allclose(run.path["real_gdp"], run.baseline["real_gdp"], rtol=1e-9)
+        np.testing.assert_allclose(run.path["disposable_income"], run.baseline["disposable_income"], rtol=1e-9)
+
+
+def test_results_by_household_say_when_hiv_is_not_placed_among_them(results):
+    groups = {"rural": {"share": 0.6, "prevalence": 1.5}, "urban": {"share": 0.4}}
+    placed = short({"epidemic.parameters.risk-group.groups": groups, "epidemic.groups": {"rural": ["hh-rural"]}}).run()
+    for names, said in ((Names(results), True), (Names(placed), False)):
+        (figure,) = (chart for chart in run_charts(names) if chart.name == "households")
+        assert [HIV_UNPLACED in text for text in (figure.caption, Brief(names).burden().note)] == [said, said]

@@ -119,3 +119,9 @@ def test_two_of_a_kind_may_run_together_only_for_different_people():
 def test_a_programme_that_makes_no_sense_is_refused(settings, message):
     with pytest.raises(ValidationError, match=message):
         Programme(start=2000, **settings)
+
+
+@pytest.mark.parametrize(("year", "status"), [(2004, "published"), (2020, "assumed")])
+def test_a_papers_cost_is_published_only_in_its_own_years_prices(year, status):
+    rows = Programme(kind="art", start=2000, unit_cost=500, price_year=year).provenance()
+    assert [row.status for row in rows if row.name == "unit_cost"] == [status]
