@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import logging
 import multiprocessing
 import os
@@ -20,7 +21,7 @@ from concurrent.futures import (
     wait,
 )
 from contextlib import contextmanager
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
 
@@ -120,7 +121,7 @@ def on_processes(package: bytes, tasks: Iterable[Task], workers: int) -> Generat
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _serve_parent)
     try:
         _start(pool, workers)
-        yield from _as_finished(pool, package, tasks, 2 * workers)
+        yield from _as_finished(lambda task: pool.submit(run_draw, package, *task), tasks, 2 * workers)
     except BrokenExecutor as error:
         raise WorkerLost from error
     finally:
@@ -141,10 +142,21 @@ def on_cluster(package: bytes, tasks: Iterable[Task], address: str) -> Generator
         try:
             _await_worker(client, address)
             ahead = 8 + 2 * sum(client.nthreads().values())
-            executor = client.get_executor(pure=False)
-            yield from _as_finished(executor, package, tasks, ahead, lambda: _await_worker(client, address))
+            yield from _as_finished(
+                partial(_send, client, package), tasks, ahead, lambda: _await_worker(client, address)
+            )
         except (KilledWorker, CancelledError, OSError) as error:
             raise WorkerLost from error
+
+
+def _send(client: Any, package: bytes, task: Task) -> Future[Finished]:
+    """Send a draw to the cluster, and fetch it when it is done.
+
+    Dask's own executor will not do. It takes a result for an error if the worker dies just after handing it over, and
+    never ends if the fetch fails.
+    """
+    draw = client.submit(run_draw, package, *task, pure=False)
+    return asyncio.run_coroutine_threadsafe(client.gather(draw, asynchronous=True), client.loop.asyncio_loop)
 
 
 @contextmanager
@@ -179,14 +191,17 @@ def _await_worker(client: Any, address: str) -> None:
 
 
 def _as_finished(
-    executor: Executor, package: bytes, tasks: Iterable[Task], ahead: int, when_idle: Callable[[], None] | None = None
+    send: Callable[[Task], Future[Finished]],
+    tasks: Iterable[Task],
+    ahead: int,
+    when_idle: Callable[[], None] | None = None,
 ) -> Generator[Finished, None, None]:
     """Keep only a few tasks in flight, so that memory does not grow with the number of draws."""
     waiting = iter(tasks)
     running: set[Future[Finished]] = set()
     while True:
         for task in islice(waiting, ahead - len(running)):
-            running.add(executor.submit(run_draw, package, *task))
+            running.add(send(task))
         if not running:
             return
         done, running = wait(running, timeout=1, return_when=FIRST_COMPLETED)  # on Windows, Ctrl-C needs the timeout

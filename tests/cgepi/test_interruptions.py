@@ -1,6 +1,7 @@
 """Real signals, kills and write failures leave results whole, and end with a plain message."""
 
 import json
+import pickle
 import signal
 import subprocess
 import sys
@@ -10,6 +11,7 @@ from contextlib import ExitStack
 
 import pytest
 
+from cgepi.ensemble import workers
 from cgepi.errors import InputError
 from cgepi.reports.publishing import publishing, recover
 
@@ -19,6 +21,15 @@ EARLIER = {"a.csv": "old", "figures/b.png": "old", "stale.csv": "old", "mine.txt
 LATER = {"a.csv": "new", "figures/b.png": "new", "c.csv": "new", "mine.txt": "the user's"}
 #: The list of moves is saved, three files go out and three come in. Then the hidden folder is removed.
 STEPS = 8
+
+#: A Dask cluster in this process, which no other machine can reach.
+LOCAL = {
+    "processes": False,
+    "protocol": "tcp://",
+    "host": "127.0.0.1",
+    "dashboard_address": "127.0.0.1:0",
+    "scheduler_kwargs": {"dashboard": False},
+}
 
 #: For each step, a child process replaces the files of one folder, and signals itself as it comes to that step.
 SIGNALLED = """
@@ -159,13 +170,10 @@ def test_a_workbook_that_passes_a_size_limit_gives_one_message(tmp_path):
 def test_an_ensemble_whose_last_worker_dies_says_so_and_ends(monkeypatch, caplog):
     from distributed import Client, LocalCluster
 
-    from cgepi.ensemble import workers
-
     monkeypatch.setattr(workers, "WORKER_SECONDS", 1)
     monkeypatch.setattr(workers, "run_draw", lambda package, number, point: (number, "drawn"))
     with ExitStack() as stack:
-        local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
-        cluster = stack.enter_context(LocalCluster(n_workers=0, processes=False, protocol="tcp://", **local))
+        cluster = stack.enter_context(LocalCluster(n_workers=0, **LOCAL))
         address = cluster.scheduler_address
         line = [sys.executable, "-m", "dask", "worker", address, "--host", "127.0.0.1", "--no-nanny", "--no-dashboard"]
         line += ["--dashboard-address", "127.0.0.1:0"]
@@ -179,3 +187,48 @@ def test_an_ensemble_whose_last_worker_dies_says_so_and_ends(monkeypatch, caplog
         with pytest.raises(InputError, match=r"none joined in 1 seconds. Finished draws are saved"):
             list(draws)
     assert f"The scheduler at {address} has no worker alive. Waiting 1 seconds" in caplog.text
+
+
+@pytest.fixture
+def small_cluster():
+    """The address of a scheduler with one worker, both in this process."""
+    from distributed import LocalCluster
+
+    with LocalCluster(n_workers=1, **LOCAL) as cluster:
+        yield cluster.scheduler_address
+
+
+def test_a_draw_counts_if_its_worker_dies_just_after_handing_it_over(small_cluster, monkeypatch):
+    from distributed import Client, futures_of
+
+    gather, lost = Client._gather, []
+
+    async def gather_then_lose(client, futures, *args, **options):
+        gathered = await gather(client, futures, *args, **options)
+        for future in futures_of(futures):
+            client._handle_lost_data(future.key)
+            lost.append(future.status)
+        return gathered
+
+    monkeypatch.setattr(Client, "_gather", gather_then_lose)
+    monkeypatch.setattr(workers, "run_draw", lambda package, number, point: (number, "drawn"))
+    draws = workers.on_cluster(b"", ((number, None) for number in range(3)), small_cluster)
+    assert sorted(draws) == [(0, "drawn"), (1, "drawn"), (2, "drawn")]
+    assert lost == ["lost"] * 3
+
+
+def test_a_connection_that_fails_while_a_draw_is_fetched_counts_as_a_lost_worker(small_cluster, monkeypatch):
+    from distributed import Client
+
+    async def fail(*args, **options):
+        raise ConnectionResetError
+
+    monkeypatch.setattr(Client, "_gather", fail)
+    monkeypatch.setattr(workers, "run_draw", lambda package, number, point: (number, "drawn"))
+    with pytest.raises(workers.WorkerLost):
+        list(workers.on_cluster(b"", [(0, None)], small_cluster))
+
+
+def test_a_cluster_with_another_version_is_refused(small_cluster):
+    with pytest.raises(InputError, match=r"A worker has cgepi .*, not 0\.0\. Install the same"):
+        list(workers.on_cluster(pickle.dumps((None, {}, "0.0")), [(0, None)], small_cluster))
