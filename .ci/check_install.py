@@ -11,7 +11,6 @@ import subprocess
 import sys
 import tempfile
 import tomllib
-import venv
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -25,7 +24,9 @@ class Environment:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        venv.create(folder / "env", with_pip=True)
+        # In a process of its own: a child of another thread could inherit the new interpreter while it is being
+        # written, and Linux would then refuse to run it.
+        subprocess.run([sys.executable, "-m", "venv", folder / "env"], check=True)
         self._variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
         self._variables |= {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
