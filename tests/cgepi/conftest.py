@@ -1,3 +1,4 @@
+import subprocess
 import sys
 from types import SimpleNamespace
 
@@ -34,3 +35,26 @@ def cli(tmp_path, monkeypatch, capsys):
 def impatient(monkeypatch):
     """A hopeless year is given up sooner. tests/cge/test_solver.py has the solver's whole effort."""
     monkeypatch.setattr("cge.solver.route.SMALLEST_STEP", 1 / 2)
+
+
+@pytest.fixture
+def cluster():
+    """A Dask cluster in this process, with no workers yet, which no other machine can reach."""
+    from distributed import LocalCluster
+
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+    with LocalCluster(n_workers=0, processes=False, protocol="tcp://", **local) as started:
+        yield started
+
+
+@pytest.fixture
+def killable_worker(cluster):
+    """The process of a worker that has joined the cluster."""
+    line = [sys.executable, "-m", "dask", "worker", cluster.scheduler_address, "--nthreads", "2", "--no-nanny"]
+    line += ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as worker:
+        try:
+            cluster.wait_for_workers(1, timeout=120)
+            yield worker
+        finally:
+            worker.kill()

@@ -1,7 +1,6 @@
 """Ensembles give the same results wherever they run, and whatever is killed on the way."""
 
 import subprocess
-import sys
 import time
 from contextlib import ExitStack
 
@@ -108,23 +107,12 @@ def test_a_killed_run_resumes_without_repeating_a_draw(study, alone, tmp_path, c
     assert_same(tmp_path, alone)
 
 
-def test_a_dask_cluster_gives_the_same_even_if_a_worker_is_killed(study, alone, tmp_path):
-    from distributed import Client, LocalCluster
+def test_a_dask_cluster_gives_the_same_even_if_a_worker_is_killed(study, alone, tmp_path, cluster, killable_worker):
+    def replace_the_worker():
+        killable_worker.kill()
+        cluster.scale(1)
 
-    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
-    with ExitStack() as stack:
-        cluster = stack.enter_context(LocalCluster(n_workers=0, processes=False, protocol="tcp://", **local))
-        line = [sys.executable, "-m", "dask", "worker", cluster.scheduler_address, "--nthreads", "2", "--no-nanny"]
-        line += ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-        first = started(stack, line)
-        with Client(cluster.scheduler_address, set_as_default=False) as client:
-            client.wait_for_workers(1, timeout=120)
-
-        def replace_the_worker():
-            first.kill()
-            cluster.scale(1)
-
-        run_and_kill(replace_the_worker, study, tmp_path, scheduler=cluster.scheduler_address)
+    run_and_kill(replace_the_worker, study, tmp_path, scheduler=cluster.scheduler_address)
     assert_same(tmp_path, alone)
 
 

@@ -7,7 +7,6 @@ import subprocess
 import sys
 import textwrap
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 
 import pytest
 
@@ -21,15 +20,6 @@ EARLIER = {"a.csv": "old", "figures/b.png": "old", "stale.csv": "old", "mine.txt
 LATER = {"a.csv": "new", "figures/b.png": "new", "c.csv": "new", "mine.txt": "the user's"}
 #: The list of moves is saved, three files go out and three come in. Then the hidden folder is removed.
 STEPS = 8
-
-#: A Dask cluster in this process, which no other machine can reach.
-LOCAL = {
-    "processes": False,
-    "protocol": "tcp://",
-    "host": "127.0.0.1",
-    "dashboard_address": "127.0.0.1:0",
-    "scheduler_kwargs": {"dashboard": False},
-}
 
 #: For each step, a child process replaces the files of one folder, and signals itself as it comes to that step.
 SIGNALLED = """
@@ -167,35 +157,24 @@ def test_a_workbook_that_passes_a_size_limit_gives_one_message(tmp_path):
     assert contents(tmp_path) == EARLIER
 
 
-def test_an_ensemble_whose_last_worker_dies_says_so_and_ends(monkeypatch, caplog):
-    from distributed import Client, LocalCluster
-
+def test_an_ensemble_whose_last_worker_dies_says_so_and_ends(cluster, killable_worker, monkeypatch, caplog):
     monkeypatch.setattr(workers, "WORKER_SECONDS", 1)
     monkeypatch.setattr(workers, "run_draw", lambda package, number, point: (number, "drawn"))
-    with ExitStack() as stack:
-        cluster = stack.enter_context(LocalCluster(n_workers=0, **LOCAL))
-        address = cluster.scheduler_address
-        line = [sys.executable, "-m", "dask", "worker", address, "--host", "127.0.0.1", "--no-nanny", "--no-dashboard"]
-        line += ["--dashboard-address", "127.0.0.1:0"]
-        worker = stack.enter_context(subprocess.Popen(line, stderr=subprocess.DEVNULL))
-        stack.callback(worker.kill)
-        with Client(address, set_as_default=False) as client:
-            client.wait_for_workers(1, timeout=120)
-        draws = workers.on_cluster(b"", ((number, None) for number in range(1000)), address)
-        assert next(draws)[1] == "drawn"
-        worker.kill()
-        with pytest.raises(InputError, match=r"none joined in 1 seconds. Finished draws are saved"):
-            list(draws)
+    address = cluster.scheduler_address
+    draws = workers.on_cluster(b"", ((number, None) for number in range(1000)), address)
+    assert next(draws)[1] == "drawn"
+    killable_worker.kill()
+    with pytest.raises(InputError, match=r"none joined in 1 seconds. Finished draws are saved"):
+        list(draws)
     assert f"The scheduler at {address} has no worker alive. Waiting 1 seconds" in caplog.text
 
 
 @pytest.fixture
-def small_cluster():
+def small_cluster(cluster):
     """The address of a scheduler with one worker, both in this process."""
-    from distributed import LocalCluster
-
-    with LocalCluster(n_workers=1, **LOCAL) as cluster:
-        yield cluster.scheduler_address
+    cluster.scale(1)
+    cluster.wait_for_workers(1, timeout=120)
+    return cluster.scheduler_address
 
 
 def test_a_draw_counts_if_its_worker_dies_just_after_handing_it_over(small_cluster, monkeypatch):
